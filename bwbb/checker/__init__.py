@@ -1,0 +1,1 @@
+"""Checks certificates. This package is all that a user has to trust."""
