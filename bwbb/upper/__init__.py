@@ -1,0 +1,1 @@
+"""Orders of small bandwidth. Each is an upper bound."""
