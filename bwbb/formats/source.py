@@ -1,0 +1,108 @@
+"""A file's bytes, and the one place where they become lines of text."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from bwbb.errors import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)")
+
+
+class Line(NamedTuple):
+    """A line without its end. `start` and `end` are offsets into the source's text."""
+
+    number: int
+    text: str
+    start: int
+    end: int
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+    def unexpected(self, expected: str) -> InputError:
+        return self.error(f"expected {expected}, found {quoted(self.text.strip())}")
+
+
+@dataclass
+class Source:
+    """An unpacked file with the user's options. Readers add to `notes`."""
+
+    name: str
+    data: bytes
+    encoding: str | None = None
+    header: bool | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def text(self) -> bytes:
+        """The data as UTF-8 with no byte-order mark, and with lines that end in LF."""
+        text = self._as_utf8().removeprefix(codecs.BOM_UTF8)
+        if b"\0" in text:
+            raise InputError("is binary, and in no format that bwbb reads")
+        if b"\r" in text:  # CR CR LF is CRLF written through a text-mode file on Windows.
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return text.removesuffix(b"\x1a")  # DOS marks the end of a file so.
+
+    def lines(
+        self, comments: str = "", *, after: Line | None = None, blank: bool = False
+    ) -> Iterator[Line]:
+        """The lines that start with none of the characters `comments`, blank ones on request."""
+        start, skipped = (after.end, after.number) if after else (0, 0)
+        stream = io.BytesIO(self.text)
+        stream.seek(start)
+        for number, raw in enumerate(stream, skipped + 1):
+            text, end = raw.decode().removesuffix("\n"), start + len(raw)
+            first = text.lstrip()[:1]
+            if first not in comments if first else blank:
+                yield Line(number, text, start, end)
+            start = end
+
+    def _as_utf8(self) -> bytes:
+        encoding = self.encoding or self._marked_encoding()
+        if encoding is None and self.data.isascii():
+            return self.data
+        try:
+            return self.data.decode(encoding or "utf-8").encode()
+        except LookupError:
+            raise InputError(f"the encoding {encoding!r} is unknown; use --encoding") from None
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if encoding:
+                raise InputError(f"line {line}: is not {encoding} text; use --encoding") from None
+        self.notes.append(
+            f"Line {line} is not UTF-8, so assumed Windows-1252; --encoding names another."
+        )
+        # Five bytes have no meaning in this code page. Escapes keep such labels distinct.
+        return self.data.decode("cp1252", "backslashreplace").encode()
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        if declared := _DECLARED.match(self.data):
+            encoding = declared[1].decode()
+            # A declaration that reads as ASCII is not in UTF-16, whatever it says.
+            return None if encoding.lower().startswith("utf") else encoding
+        # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
+        even, odd = self.data[0:400:2].count(0), self.data[1:400:2].count(0)
+        if max(even, odd) > min(len(self.data), 400) // 8 and min(even, odd) * 8 < max(even, odd):
+            return "utf-16-le" if odd > even else "utf-16-be"
+        return None
+
+
+def quoted(text: str) -> str:
+    """Users' text, made short and printable for a message."""
+    return repr(text if len(text) <= 50 else text[:47] + "...")
