@@ -1,0 +1,21 @@
+"""Lower bounds that cost little. Each takes its value from the checker, which so accepts it."""
+
+from collections.abc import Iterator
+
+from bwbb.checker.distances import distances
+from bwbb.graph import Graph
+from bwbb.lower.alpha import alpha_bound
+from bwbb.lower.bound import LowerBound
+from bwbb.lower.degree import degree_bound
+from bwbb.lower.eigenvalue import eigenvalue_bound
+from bwbb.lower.gamma import gamma_bound
+
+__all__ = ["LowerBound", "cheap_bounds", "distances"]
+
+
+def cheap_bounds(graph: Graph) -> Iterator[LowerBound]:
+    """Yield the bounds that a connected graph's size allows, cheapest first, not weakest first."""
+    if graph.edges:
+        for method in (degree_bound, alpha_bound, gamma_bound, eigenvalue_bound):
+            if bound := method(graph):
+                yield bound

@@ -1,0 +1,111 @@
+import json
+import subprocess
+import sys
+from functools import cache
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from bwbb.checker.bounds import CHEAP_KINDS
+from bwbb.graph import Graph
+from bwbb.lower import alpha, cheap_bounds, distances
+from bwbb.lower.alpha import alpha_bound
+from bwbb.lower.degree import degree_bound
+from bwbb.lower.eigenvalue import eigenvalue_bound
+from bwbb.lower.gamma import gamma_bound
+from tests.reference import (
+    SHARED,
+    atlas,
+    exact_bandwidth,
+    from_networkx,
+    needs_shared,
+    random_graph,
+)
+
+
+@cache
+def solved():
+    graphs = [*atlas(), *(random_graph(seed, 8, 10) for seed in range(120))]
+    return [(graph, exact_bandwidth(graph)) for graph in graphs if graph.edges]
+
+
+@pytest.mark.parametrize("method", [degree_bound, alpha_bound, gamma_bound, eigenvalue_bound])
+def test_a_bound_never_exceeds_the_bandwidth_and_often_meets_it(method):
+    tight = 0
+    for graph, bandwidth in solved():
+        if bound := method(graph):
+            witness = json.loads(json.dumps(bound.witness))
+            assert bound.value == CHEAP_KINDS[witness["kind"]](graph, witness) <= bandwidth
+            tight += bound.value == bandwidth
+    assert tight > 50
+
+
+def test_alpha_and_gamma_are_at_least_as_strong_as_their_definitions():
+    for seed in range(20):
+        network = nx.connected_watts_strogatz_graph(40, 4, 0.3, seed=seed)
+        densities = []
+        for _, lengths in nx.all_pairs_shortest_path_length(network):
+            others = np.cumsum(np.bincount(list(lengths.values())))[1:] - 1
+            densities.append((others / np.arange(1, len(others) + 1)).max())
+        graph = from_networkx(network)
+        assert alpha_bound(graph).value == np.ceil(max(densities) / 2)
+        assert gamma_bound(graph).value >= np.ceil(min(densities))
+
+
+def test_gamma_finds_a_clique_behind_a_tail():
+    assert gamma_bound(from_networkx(nx.lollipop_graph(12, 30))).value == 11
+
+
+@pytest.mark.parametrize("size", [2, 3, 10, 50])
+def test_the_eigenvalue_bound_is_exact_on_a_complete_graph(size):
+    assert eigenvalue_bound(from_networkx(nx.complete_graph(size))).value == size - 1
+
+
+@pytest.mark.parametrize("steps", [1, 100])
+def test_alpha_is_sound_when_it_samples_centres(monkeypatch, steps):
+    monkeypatch.setattr(alpha, "STEPS", steps)
+    for graph, bandwidth in solved()[-120:]:
+        assert degree_bound(graph).value <= alpha_bound(graph).value <= bandwidth
+
+
+def test_a_large_mesh_gets_only_the_bounds_it_can_afford():
+    cell = np.arange(300 * 300).reshape(300, 300)
+    tails, heads = np.append(cell[1:], cell[:, 1:]), np.append(cell[:-1], cell[:, :-1])
+    bounds = list(cheap_bounds(Graph.from_edges(cell.size, tails, heads)))
+    assert [bound.witness["kind"] for bound in bounds] == ["degree", "alpha"]
+    assert 150 <= bounds[1].value <= 300
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["4elt", "USpowerGrid", "bcspwr10", "bcsstk13", "dwt_2680"])
+def test_large_graphs_beat_the_degree_bound(name):
+    from scipy.io import mmread
+
+    matrix = mmread(SHARED / "data" / "large" / f"{name}.mtx")
+    degree, *others = cheap_bounds(Graph.from_edges(matrix.shape[0], matrix.row, matrix.col))
+    assert max(bound.value for bound in others) > degree.value
+
+
+@pytest.mark.parametrize("size", [0, 1])
+def test_a_graph_without_edges_has_no_bounds(size):
+    assert list(cheap_bounds(Graph.from_edges(size, [], []))) == []
+
+
+def test_distances_equal_networkx():
+    for seed in range(20):
+        network = nx.gnm_random_graph(30, 35, seed=seed)
+        lengths = nx.single_source_shortest_path_length(network, seed)
+        expected = [lengths.get(vertex, -1) for vertex in network]
+        assert distances(from_networkx(network), seed).tolist() == expected
+    with pytest.raises(IndexError):
+        distances(from_networkx(network), 30)
+
+
+def test_the_bounds_need_no_sparse_matrices():
+    script = (
+        "import sys; from bwbb.graph import Graph; from bwbb.lower import cheap_bounds;"
+        "assert len(list(cheap_bounds(Graph.from_edges(3, [0, 1], [1, 2])))) == 4;"
+        "assert 'scipy.sparse' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
