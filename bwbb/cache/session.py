@@ -1,0 +1,199 @@
+"""One process's use of a cache file: it waits little, retries later and turns faults to warnings.
+
+SQLite's own busy timeout is off. It cannot be interrupted, would be paid again on every call,
+and does not cover a change of journal mode.
+"""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from bwbb.cache import file, pruning
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
+Result = TypeVar("Result")
+Write: TypeAlias = Callable[["Database"], object]
+
+# Seconds that one call may wait for locks. A write can be postponed, so it is the least patient.
+_WRITE_WAIT, _READ_WAIT, _CLOSE_WAIT = 0.1, 0.7, 1.5
+_STALL = 0.7  # Nobody waits for a lock whose holder has written nothing for this long.
+_LONG_STALL = 5.0  # A lock this old gets a warning even though no write is lost yet.
+_TIDY_SECONDS = 0.1
+_BACKLOG_WRITES, _BACKLOG_BYTES = 5000, 256 << 20
+
+
+class Waiter:
+    """Retries on a locked file, but only while the lock's holder shows signs of life."""
+
+    def __init__(self, path: Path) -> None:
+        self._files = (path, file.log_of(path))
+        self._seen: object = None
+        self._since = 0.0
+        self.stalled = 0.0
+
+    def retry(self, action: Callable[[], Result], seconds: float, stall: float) -> Result:
+        deadline = time.monotonic() + seconds
+        while True:
+            try:
+                return action()
+            except file.FAULTS as error:
+                if file.cause_of(error) != file.LOCKED:
+                    raise
+                self._observe()
+                if self.stalled >= stall or time.monotonic() >= deadline:
+                    raise
+            time.sleep(0.001)
+
+    def _observe(self) -> None:
+        seen = []
+        for path in self._files:
+            with suppress(OSError):
+                status = path.stat()
+                seen.append((status.st_mtime_ns, status.st_size))
+        if seen != self._seen:
+            self._seen, self._since = seen, time.monotonic()
+        self.stalled = time.monotonic() - self._since
+
+
+class Session:
+    def __init__(self, path: str | os.PathLike[str], warn: Callable[[str], None], limit: int):
+        self.limit = limit
+        self._shown = os.fspath(path)
+        self._path = Path(os.path.realpath(path))
+        self._log = file.log_of(self._path)
+        self._warn = warn
+        self._warned: set[str] = set()
+        self._waiter = Waiter(self._path)
+        self._database: Database | None = None
+        self._readable = self._writable = True
+        self._urgent: deque[tuple[Write, int]] = deque()
+        self._backlog: deque[tuple[Write, int]] = deque()
+        self._queued_bytes = 0
+
+    def warn(self, cause: str, effect: str) -> None:
+        if cause not in self._warned:
+            self._warned.add(cause)
+            self._warn(f"cache {self._shown}: {cause}; {effect}")
+
+    def read(self, query: Callable[["Database"], Result]) -> Result | None:
+        """The query's result, or None after a fault."""
+        self._flush(_WRITE_WAIT)
+        if not self._readable:
+            return None
+        try:
+            return self._waiter.retry(lambda: query(self._open()), _READ_WAIT, _STALL)
+        except file.FAULTS as error:
+            self._report(error)
+            return None
+
+    def write(self, change: Write, size: int = 0, urgent: bool = False) -> None:
+        """Commit a change, now or once the lock is free. It must be harmless to repeat.
+
+        `size` is the memory that it holds meanwhile. Urgent changes overtake the rest, and are
+        never given up to save memory.
+        """
+        self._flush(0)
+        if not self._writable:
+            return
+        crowded = len(self._backlog) >= _BACKLOG_WRITES
+        if not urgent and (crowded or self._queued_bytes > _BACKLOG_BYTES):
+            self.warn(file.LOCKED, "some work is not saved")
+            return
+        (self._urgent if urgent else self._backlog).append((change, size))
+        self._queued_bytes += size
+        self._flush(_WRITE_WAIT)
+
+    def close(self) -> None:
+        try:
+            self._flush(_CLOSE_WAIT)
+            if self._urgent or self._backlog:
+                self.warn(file.LOCKED, "the latest work is not saved")
+        finally:
+            self._stop_writing()
+            self._readable = False
+            if self._database is not None:
+                self._database.close()
+
+    def _open(self) -> "Database":
+        if self._database is None:
+            try:
+                self._database = file.open_to_write(self._path)
+            except file.FAULTS as error:
+                if file.cause_of(error) == file.LOCKED:
+                    raise
+                self._stop_writing()
+                with suppress(*file.FAULTS):
+                    self._database = file.open_to_read(self._path)
+                if self._database is None:
+                    self._readable = False
+                    self.warn(file.cause_of(error), "going on without it")
+                    raise
+                self._report(error)
+        return self._database
+
+    def _flush(self, seconds: float) -> None:
+        while queue := self._urgent or self._backlog:
+            change, size = queue[0]
+            started = time.monotonic()
+            try:
+                attempt = partial(self._commit, change, queue is self._urgent)
+                seconds -= self._waiter.retry(attempt, seconds, _STALL) - started
+            except file.FAULTS as error:
+                if file.cause_of(error) == file.LOCKED:
+                    if self._waiter.stalled > _LONG_STALL:
+                        self._report(error)
+                    return
+                self._report(error)
+            if queue:  # Only now, so that closing repeats a change cut short by Ctrl-C.
+                queue.popleft()
+                self._queued_bytes -= size
+
+    def _commit(self, change: Write, urgent: bool) -> float:
+        """Return the time at which the waiting ended."""
+        started = time.monotonic()
+        database = self._open()
+        if self._writable:
+            # Busy writers, or one idle reader, keep SQLite from ever rewinding the log itself.
+            overgrown = file.size_of(self._log) > file.LOG_LIMIT
+            if overgrown and not file.empty_log(database) and not urgent:
+                raise file.Fault(file.LOCKED)
+            with file.transaction(database):
+                change(database)
+            self._tidy(database)
+        return started
+
+    def _tidy(self, database: "Database") -> None:
+        """Work briefly towards the size limit. The next write, by any process, carries on."""
+        used, free = pruning.space(database)
+        if used + free <= self.limit and free <= used:
+            return
+        try:
+            with file.transaction(database):
+                if used > self.limit:  # Go a tenth lower, or every later write would end up here.
+                    pruning.trim(database, self.limit * 9 // 10, _TIDY_SECONDS)
+                pruning.release(database, _TIDY_SECONDS)
+        except file.FAULTS as error:
+            if file.cause_of(error) != file.LOCKED:
+                raise
+
+    def _report(self, error: BaseException) -> None:
+        cause = file.cause_of(error)
+        if cause == file.LOCKED:
+            self.warn(cause, "saving is put off until it is free")
+        elif cause in file.PASSING and self._writable:  # A small result may fit all the same.
+            self.warn(cause, "some work is not saved")
+        else:
+            self._stop_writing()
+            self.warn(cause, "nothing more is saved")
+
+    def _stop_writing(self) -> None:
+        self._writable = False
+        self._urgent.clear()
+        self._backlog.clear()
