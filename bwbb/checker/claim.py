@@ -1,0 +1,43 @@
+"""What a certificate claims about a graph. Reading it checks all but the lower bound."""
+
+from dataclasses import dataclass
+
+from bwbb.checker.archive import CLAIM, FORMAT, VERSION, Archive, identity
+from bwbb.checker.rejection import Record, Rejection, increasing, integer, integers, record
+from bwbb.graph import Graph
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`witness` speaks of `subgraph`, and is yet to be shown to prove `lower`."""
+
+    lower: int
+    upper: int
+    witness: Record
+    subgraph: Graph
+
+
+def read_claim(graph: Graph, archive: Archive) -> Claim:
+    fields = record(archive.read_json(CLAIM, 2**24 + 64 * graph.vertices), CLAIM)
+    if fields.get("format") != FORMAT:
+        raise Rejection("the file is not a bwbb certificate")
+    version = integer(fields, "version", 1, 2**31)
+    if version > VERSION:
+        raise Rejection(f"the certificate has version {version}, which needs a newer bwbb")
+    if fields.get("graph") != identity(graph):
+        raise Rejection("the certificate is for another graph")
+
+    final = graph.vertices - 1
+    order = integers(fields, "order", 0, final)
+    if not graph.is_order(order):
+        raise Rejection("the order does not list every vertex exactly once")
+    upper = integer(fields, "upper", 0, max(final, 0))
+    if (bandwidth := graph.bandwidth(order)) != upper:
+        raise Rejection(f"the order has bandwidth {bandwidth}, not {upper}")
+    lower = integer(fields, "lower", 0, upper)
+
+    witness = record(fields.get("witness"), '"witness"')
+    if witness.get("subgraph") is not None:
+        graph = graph.subgraph(increasing(witness, "subgraph", 0, final))
+    archive.test_checksums()
+    return Claim(lower, upper, witness, graph)

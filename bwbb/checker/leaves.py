@@ -1,0 +1,109 @@
+"""The proofs attached to a tree's leaves: a clause proof, or the dual of a relaxation."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from bwbb.checker.archive import LEAF, LEAVES, TREE, Archive
+from bwbb.checker.dual import MAX_ORDER, dual_bound
+from bwbb.checker.formula import Formula, encode
+from bwbb.checker.rejection import Record, Rejection, increasing, integer, integers, record
+from bwbb.checker.tree import Tree
+from bwbb.graph import Graph, Integers
+from bwbb.partition import Partition
+
+MOST_LIST_BYTES = 2**26
+MOST_LEAF_BYTES = 2**29
+MOST_ENCODING_STEPS = 2**28
+MOST_CLAUSES = 2**25
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """`data` is to show that no order within the windows meets `candidate`."""
+
+    index: int
+    graph: Graph
+    candidate: int
+    first: Integers
+    last: Integers
+    description: Record
+    data: bytes
+
+    def check(self) -> None:
+        with self.naming_faults():
+            if self.description.get("kind") == "clauses":
+                from bwbb.checker.rup import check_proof  # A check loads only the kernels it runs.
+
+                formula = self.formula()
+                check_proof(formula.variables, formula.literals, self.data)
+            elif self.description.get("kind") == "dual":
+                self._check_dual()
+            else:
+                raise Rejection("it is of an unknown kind")
+
+    def formula(self) -> Formula:
+        graph, counting_order = self.graph, None
+        cuts = increasing(self.description, "cuts", 1, graph.vertices - 1).tolist()
+        if self.description.get("counting_order") is not None:
+            listed = integers(self.description, "counting_order", 0, graph.vertices - 1)
+            if not graph.is_order(listed):
+                raise Rejection('"counting_order" does not list every vertex exactly once')
+            counting_order = listed.tolist()
+        if is_oversized(graph, self.first, self.last, cuts):
+            raise Rejection("its formula is oversized")
+        return encode(graph, self.candidate, self.first, self.last, cuts, counting_order)
+
+    @contextmanager
+    def naming_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (Rejection, ValueError) as fault:
+            raise Rejection(f"leaf {self.index}: {fault}") from None
+
+    def _check_dual(self) -> None:
+        size = self.graph.vertices
+        sizes = tuple(integers(self.description, "sizes", 1, size).tolist())
+        if sum(sizes) != size or not 3 <= len(sizes) <= MAX_ORDER:
+            raise Rejection(f'"sizes" must split the vertices into 3 to {MAX_ORDER} blocks')
+        partition = Partition(sizes, integer(self.description, "reach", 1, len(sizes) - 2))
+        if partition.refutes < self.candidate:
+            raise Rejection(f"its partition refutes {partition.refutes}, not {self.candidate}")
+        windows = self.description.get("windows")
+        if not isinstance(windows, bool):
+            raise Rejection('"windows" must be true or false')
+        first, last = (self.first, self.last) if windows else np.tile([[0], [size - 1]], size)
+        blocks = partition.block_of(first), partition.block_of(last)
+        if not dual_bound(self.graph, partition, *blocks, self.data) > 0:
+            raise Rejection("its dual gives no positive bound")
+
+
+def is_oversized(graph: Graph, first: Integers, last: Integers, cuts: list[int]) -> bool:
+    """Whether a formula is too large to build. Only undecided vertices give rise to clauses."""
+    if len(cuts) * (4 * graph.vertices + 2 * graph.edges) > MOST_ENCODING_STEPS:
+        return True
+    degrees, clauses = graph.degrees, 0
+    for cut in cuts:
+        undecided = degrees[(first < cut) & (cut <= last)]
+        clauses += undecided.sum() + 8 * len(undecided) ** 1.5
+    return bool(clauses > MOST_CLAUSES)
+
+
+def attached_leaves(tree: Tree, archive: Archive) -> Iterator[Leaf]:
+    """Walk the whole tree, and yield its attached leaves unchecked."""
+    room = len(archive.members) * (1024 + 16 * tree.graph.vertices)
+    descriptions = archive.read_json(LEAVES, min(room, MOST_LIST_BYTES))
+    if not isinstance(descriptions, list):
+        raise Rejection(f"{LEAVES} must be a JSON list")
+    index = 0
+    for first, last in tree.open_windows(archive.chunks(TREE)):
+        if index == len(descriptions):
+            raise Rejection("the tree needs more leaves than are attached")
+        description = record(descriptions[index], f"leaf {index}")
+        data = archive.read(LEAF.format(index), MOST_LEAF_BYTES)
+        yield Leaf(index, tree.graph, tree.candidate, first, last, description, data)
+        index += 1
+    if index < len(descriptions):
+        raise Rejection("the tree does not use every attached leaf")

@@ -1,0 +1,228 @@
+"""The kernel that follows a tree's tokens and propagates each node.
+
+Every rule has a mirror image, so a window is kept as two *deadlines*: the furthest that its
+vertex may lie from the left end (`last`) and from the right end (n - 1 - `first`). Slot 2v holds
+the first and slot 2v + 1 the second, and `slot ^ 1` is the same vertex seen from the other end.
+
+A slot waits in the ring `queue` until it is revised. Meanwhile `wanted` holds the deadline that
+was asked of it, and the windows themselves stay as they were.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwbb.checker.words import State, Words, wide
+from bwbb.compiled import helper, kernel
+from bwbb.graph import Integers
+
+IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.
+NO_LIMIT = IDLE - 1
+
+# The entries of `state`. SLOT and DEADLINE are what the last refuted first child had assumed.
+PHASE, CURSOR, HEAD, TAIL, HEIGHT, DEPTH, NODES, STALE_ENDS, SLOT, DEADLINE, IMAGE, WORK = range(12)
+STATE_SIZE = 12
+
+# The phases of a node. EXCLUDING and BETWEEN lie between the two children of a split.
+PROPAGATING, OPEN, FAILED, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
+
+# Why the kernel returned.
+PAUSED, NEEDS_TOKENS, AT_LEAF, AT_SYMMETRY, DONE = range(5)
+UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, TOO_DEEP = range(5, 10)
+
+FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY = range(5)
+
+
+@helper
+def _ask(queue: Integers, wanted: Integers, tail: int, slot: int, deadline: int) -> int:
+    if wanted[slot] == IDLE:
+        queue[tail & (len(queue) - 1)] = slot
+        tail += 1
+    wanted[slot] = min(wanted[slot], deadline)
+    return tail
+
+
+@helper
+def _propagate(
+    starts: Words,
+    neighbours: Words,
+    candidate: int,
+    deadlines: Integers,
+    wanted: Integers,
+    queue: Integers,
+    counts: Integers,
+    saved_at: NDArray[np.int64],
+    trail: Integers,
+    state: State,
+) -> int:
+    """Revise slots until the fixpoint, a failure or the end of the work. Return the new phase."""
+    size = len(starts) - 1
+    head, tail, height, stale = state[HEAD], state[TAIL], state[HEIGHT], state[STALE_ENDS]
+    work, phase = state[WORK], PROPAGATING
+    while phase == PROPAGATING and work > 0:
+        if head < tail:
+            slot = wide(np.uint32(queue[head & (len(queue) - 1)]))
+            head += 1
+            side = slot & 1
+            begin, end = wide(starts[slot >> 1]), wide(starts[(slot >> 1) + 1])
+            degree = end - begin
+            work -= degree + 1
+            deadline = wide(min(wanted[slot], deadlines[slot]))
+            wanted[slot] = IDLE
+
+            # Neighbours. Only deadlines within `degree` of the least can set the minimum, so
+            # counting them takes the place of a sort.
+            least = IDLE
+            for arc in range(begin, end):
+                least = min(least, deadlines[2 * neighbours[arc] + side])
+            if least - degree + 1 + candidate < deadline:
+                for offset in range(degree):
+                    counts[offset] = 0
+                for arc in range(begin, end):
+                    counts[
+                        np.uint32(min(deadlines[2 * neighbours[arc] + side] - least, degree))
+                    ] += 1
+                due = 0
+                for offset in range(degree):
+                    due += counts[offset]
+                    deadline = min(deadline, least + offset - (due - 1) + candidate)
+
+            if deadline + deadlines[slot ^ 1] < size - 1:
+                phase = FAILED
+            elif deadline < deadlines[slot]:
+                if saved_at[slot] != state[NODES]:
+                    saved_at[slot] = state[NODES]
+                    trail[height, 0], trail[height, 1] = slot, deadlines[slot]
+                    height += 1
+                deadlines[slot] = deadline
+                stale |= 1 << side
+                for arc in range(begin, end):
+                    other = wide(neighbours[arc])
+                    crowd = wide(starts[other + 1]) - wide(starts[other])
+                    if deadline - crowd + 1 + candidate < deadlines[2 * other + side]:
+                        tail = _ask(queue, wanted, tail, 2 * other + side, NO_LIMIT)
+        elif stale:
+            # Ends. counts[p] becomes the length of the longest full stretch that ends before p.
+            side = 0 if stale & 1 else 1
+            stale ^= 1 << side
+            work -= size
+            for position in range(size):
+                counts[position] = 0
+            for vertex in range(size):
+                counts[np.uint32(deadlines[2 * vertex + side])] += 1
+            due = full = 0
+            for position in range(size):
+                due += counts[position]
+                counts[position] = full
+                if due > position + 1:
+                    phase = FAILED
+                elif due == position + 1:
+                    full = due
+            for vertex in range(size):
+                slot = 2 * vertex + side
+                deadline = size - 1 - counts[np.uint32(deadlines[slot])]
+                if deadline < deadlines[slot ^ 1]:
+                    tail = _ask(queue, wanted, tail, slot ^ 1, deadline)
+        else:
+            phase = OPEN
+    if phase == FAILED:
+        for index in range(head, tail):
+            wanted[queue[index & (len(queue) - 1)]] = IDLE
+        head, stale = tail, 0
+    state[HEAD], state[TAIL], state[HEIGHT], state[STALE_ENDS] = head, tail, height, stale
+    state[WORK] = work
+    return phase
+
+
+@kernel(
+    "i8(i4[::1], u4[::1], u4[::1], i4[::1], i8, i4[::1], i4[::1], i4[::1], i4[::1], i8[::1],"
+    " i4[:, ::1], i4[:, ::1], i8[::1])"
+)
+def walk(
+    tokens: Integers,
+    starts: Words,
+    neighbours: Words,
+    next_twin: Integers,
+    candidate: int,
+    deadlines: Integers,
+    wanted: Integers,
+    queue: Integers,
+    counts: Integers,
+    saved_at: NDArray[np.int64],
+    trail: Integers,
+    splits: Integers,
+    state: State,
+) -> int:
+    """Go on from `state` until the caller is needed, and say why.
+
+    `splits` holds the splits whose first child is being walked, and `trail` the deadlines to
+    restore on returning to them. A node saves each slot at most once.
+    """
+    size = len(starts) - 1
+    while state[WORK] > 0:
+        state[WORK] -= 1
+        phase, cursor = state[PHASE], state[CURSOR]
+        if phase == PROPAGATING:
+            state[PHASE] = _propagate(
+                starts, neighbours, candidate, deadlines, wanted, queue, counts, saved_at, trail,
+                state,
+            )  # fmt: skip
+        elif phase == FINISHED:
+            return DONE
+        elif phase == CLOSED:
+            if state[DEPTH] == 0:
+                state[PHASE] = FINISHED
+                continue
+            state[DEPTH] -= 1
+            depth = state[DEPTH]
+            for index in range(state[HEIGHT] - 1, splits[depth, 2] - 1, -1):
+                deadlines[trail[index, 0]] = trail[index, 1]
+            state[SLOT] = state[IMAGE] = splits[depth, 0]
+            state[DEADLINE], state[HEIGHT] = splits[depth, 1], splits[depth, 2]
+            state[PHASE] = EXCLUDING
+        elif phase == EXCLUDING:
+            # Slot IMAGE cannot meet DEADLINE, and nor can that of a twin with the same window.
+            slot = twin = state[IMAGE]
+            while True:
+                if (
+                    deadlines[twin] == deadlines[slot]
+                    and deadlines[twin ^ 1] == deadlines[slot ^ 1]
+                ):
+                    deadline = size - 2 - state[DEADLINE]
+                    state[TAIL] = _ask(queue, wanted, state[TAIL], twin ^ 1, deadline)
+                state[WORK] -= 1
+                twin = 2 * next_twin[twin >> 1] + (slot & 1)
+                if twin == slot:
+                    break
+            state[PHASE] = BETWEEN
+        elif cursor == len(tokens):
+            return NEEDS_TOKENS
+        elif state[HEIGHT] + 2 * size > len(trail) or state[DEPTH] == len(splits):
+            return TOO_DEEP
+        elif phase == BETWEEN:
+            if tokens[cursor] == SYMMETRY:
+                return AT_SYMMETRY
+            state[NODES] += 1
+            state[PHASE] = PROPAGATING
+        elif not FAILURE <= tokens[cursor] <= LEAF:
+            return UNKNOWN_TOKEN
+        elif (tokens[cursor] == FAILURE) != (phase == FAILED):
+            return ALREADY_FAILED if phase == FAILED else NOT_FAILED
+        elif tokens[cursor] == FAILURE or tokens[cursor] == LEAF:
+            state[CURSOR], state[PHASE] = cursor + 1, CLOSED
+            if tokens[cursor] == LEAF:
+                return AT_LEAF
+        elif cursor + 3 > len(tokens):
+            return NEEDS_TOKENS
+        else:
+            side, vertex, cut = tokens[cursor] - SPLIT, tokens[cursor + 1], tokens[cursor + 2]
+            slot, deadline = 2 * vertex + side, size - 1 - cut if side else wide(cut)
+            if not 0 <= vertex < size:
+                return BAD_SPLIT
+            if not size - 1 - deadlines[slot ^ 1] <= deadline < deadlines[slot]:
+                return BAD_SPLIT
+            depth = state[DEPTH]
+            splits[depth, 0], splits[depth, 1], splits[depth, 2] = slot, deadline, state[HEIGHT]
+            state[TAIL] = _ask(queue, wanted, state[TAIL], slot, deadline)
+            state[CURSOR], state[DEPTH], state[PHASE] = cursor + 3, depth + 1, PROPAGATING
+            state[NODES] += 1
+    return PAUSED

@@ -1,0 +1,42 @@
+import ast
+import subprocess
+import sys
+
+from tests.reference import ROOT
+
+BASE = {"bwbb.graph", "bwbb.partition", "bwbb.compiled", "bwbb.errors", "bwbb.atomic"}
+FILES = sorted((ROOT / "bwbb" / "checker").glob("*.py"))
+
+
+def is_allowed(module):
+    top = module.split(".")[0]
+    if top == "bwbb":
+        return module in BASE or module.split(".")[:2] == ["bwbb", "checker"]
+    return top in {"numpy", "numba", *sys.stdlib_module_names} - {"sqlite3", "pickle", "importlib"}
+
+
+def loaded_by(modules):
+    script = f"import sys, {', '.join(modules)}; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
+def test_no_statement_of_the_checker_imports_the_solver():
+    imported = set()
+    for file in FILES:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                imported.add("." * node.level + (node.module or ""))
+    assert "bwbb.graph" in imported
+    assert [module for module in imported if not is_allowed(module)] == []
+
+
+def test_loading_the_checker_loads_no_solver():
+    loaded = loaded_by(f"bwbb.checker.{file.stem}" for file in FILES if file.stem != "__init__")
+    assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
+    assert [name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)] == []
+
+
+def test_writing_a_certificate_needs_no_compiler():
+    assert "numba" not in loaded_by(["bwbb.checker.writer"])
