@@ -1,11 +1,12 @@
 """What a reader finds in a file, and the Input that is made of it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bwbb.errors import InputError
 from bwbb.graph import Graph
 
 
@@ -24,6 +25,25 @@ class Matrix:
     values: NDArray | None = None
     symmetry: str = "general"
     dense: bool = False
+    labels: tuple[Hashable, ...] | None = None
+
+    def in_lower_triangle(self) -> "Matrix":
+        """Replace each entry above the diagonal by its mirror image, where it stands for one."""
+        if self.symmetry == "general":
+            return self
+        above, values = self.rows < self.columns, self.values
+        if values is not None and self.symmetry == "hermitian":
+            values = np.where(above, values.conj(), values)
+        elif values is not None and self.symmetry == "skew-symmetric":
+            if values.dtype.kind == "i":  # The least 64-bit integer has no negative of that width.
+                values = values.astype(object)
+            values = np.where(above, -values, values)
+        return replace(
+            self,
+            rows=np.maximum(self.rows, self.columns),
+            columns=np.minimum(self.rows, self.columns),
+            values=values,
+        )
 
     def without_zeros(self) -> "Matrix":
         if self.values is None:
@@ -66,6 +86,8 @@ def build_input(
 ) -> Input:
     if isinstance(content, Edges):
         graph = _graph_of_edges(content, notes)
+        if drop_zeros:
+            notes.append("Kept every edge, as --drop-zeros applies to matrices only.")
         return Input(name, format, graph, content.labels, tuple(notes))
     if content.values is not None and (zeros := int(np.count_nonzero(content.values == 0))):
         if drop_zeros:
@@ -74,7 +96,36 @@ def build_input(
         else:
             notes.append(f"Kept {counted(zeros, 'stored zero')}, which --drop-zeros ignores.")
     graph = _graph_of_matrix(content, notes)
-    return Input(name, format, graph, None, tuple(notes), content)
+    return Input(name, format, graph, content.labels, tuple(notes), content)
+
+
+def edges_by_name(
+    names: Sequence[Hashable], ends: Iterable[Hashable], directed: bool = False
+) -> Edges:
+    """The graph on `names` whose edges are consecutive pairs of `ends`."""
+    index = {name: number for number, name in enumerate(names)}
+    if len(index) < len(names):
+        twice = next(name for number, name in enumerate(names) if index[name] != number)
+        raise InputError(f"two nodes have the id {twice!r}")
+    try:
+        numbers = np.fromiter(map(index.__getitem__, ends), dtype=np.int32)
+    except KeyError as error:
+        raise InputError(f"an edge ends at {error}, which is not the id of a node") from None
+    return Edges(len(names), numbers[0::2], numbers[1::2], tuple(names), directed)
+
+
+def relabelled(edges: Edges, labels: Sequence[str], notes: list[str]) -> Edges:
+    """Name the vertices by `labels`, unless those cannot tell every vertex apart."""
+    if len(set(labels)) == len(labels) == edges.vertices:
+        return replace(edges, labels=tuple(labels))
+    if labels:
+        notes.append("Ignored the labels, as some are missing or repeated.")
+    return edges
+
+
+def note_further_graphs(count: int, notes: list[str]) -> None:
+    if count:
+        notes.append(f"Read the first graph, and ignored {counted(count, 'further graph')}.")
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -3,6 +3,7 @@
 from bwbb.errors import InputError
 
 MOST_VERTICES = 50_000_000
+MOST_GRAPH6_VERTICES = 1_000_000  # NetworkX decodes these, at 250 bytes a vertex.
 MOST_ENTRIES = 200_000_000
 MOST_BYTES = 2**31
 MOST_LAYERS = 4  # Of compression and archives, one inside another.

@@ -15,10 +15,18 @@ from numpy.typing import NDArray
 from bwbb.errors import InputError
 from bwbb.formats.content import Matrix
 from bwbb.formats.limits import check_shape
-from bwbb.formats.numbers import Table, check_announced, integer, integers, real
+from bwbb.formats.numbers import (
+    Table,
+    check_announced,
+    integer,
+    integers,
+    join_parts,
+    real,
+    uncommented,
+)
 from bwbb.formats.source import Line, Source, quoted
 
-BANNER = re.compile(r"\s*%*\s*MatrixMarket\s+(?:matrix|vector)\b|\s*%%MatrixMarket", re.I)
+_BANNER = re.compile(r"\s*%*\s*MatrixMarket\s+(?:matrix|vector)\b|\s*%%MatrixMarket", re.I)
 _COMMENTS = "%#"
 _FIELDS: dict[str, list[Callable[[str, Line], Any]]] = {
     "pattern": [],
@@ -31,21 +39,26 @@ _FIELDS: dict[str, list[Callable[[str, Line], Any]]] = {
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
+def find_banner(source: Source) -> Line | None:
+    return next((line for line in islice(source.lines(), 100) if _BANNER.match(line.text)), None)
+
+
 def read(source: Source) -> Matrix:
-    banner = next((line for line in islice(source.lines(), 100) if BANNER.match(line.text)), None)
+    banner = find_banner(source)
     lines = source.lines(_COMMENTS, after=banner)
     size_line, first_entry = next(lines, None), next(lines, None)
     if size_line is None:
         raise InputError("ends before the line that gives the matrix's size")
-    width = len(re.split("[%#]", first_entry.text)[0].split()) if first_entry else None
+    width = len(uncommented(first_entry).split()) if first_entry else None
     if banner:
         storage, field, symmetry = _parse_banner(banner, source.notes)
+        source.skip_title(banner)
     else:
         storage, symmetry = "coordinate", "general"
         field = {3: "real", 4: "complex"}.get(width or 2, "pattern")
         source.notes.append(f"Found no banner, so assumed Matrix Market {field} general.")
     dense = storage == "array"
-    if len(size_line.text.split()) != (2 if dense else 3):
+    if len(uncommented(size_line).split()) != (2 if dense else 3):
         raise size_line.unexpected("rows and columns" if dense else "rows, columns and entries")
     height, size, *entries = integers(size_line)
     check_shape((height, size), size * size if dense else entries[0])
@@ -56,7 +69,7 @@ def read(source: Source) -> Matrix:
         source.notes.append("The banner says pattern, but entries have values; read them as real.")
     table = Table(source, size_line, [integer, integer, *_FIELDS[field]], _COMMENTS)
     check_announced(entries[0], len(table), "entries")
-    return Matrix(size, *table.vertices(size), _values(table.columns[2:]), symmetry)
+    return Matrix(size, *table.vertices(size), join_parts(table.columns[2:]), symmetry)
 
 
 def array_cells(size: int, symmetry: str) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -64,6 +77,12 @@ def array_cells(size: int, symmetry: str) -> tuple[NDArray[np.intp], NDArray[np.
     lowest = {"general": -size, "skew-symmetric": 1}.get(symmetry, 0)
     columns, rows = np.triu_indices(size, lowest)
     return rows, columns
+
+
+def count_array_cells(size: int, symmetry: str) -> int:
+    if symmetry == "general":
+        return size * size
+    return size * (size - 1 if symmetry == "skew-symmetric" else size + 1) // 2
 
 
 def _parse_banner(banner: Line, notes: list[str]) -> tuple[str, str, str]:
@@ -83,13 +102,6 @@ def _parse_banner(banner: Line, notes: list[str]) -> tuple[str, str, str]:
 
 
 def _read_array(table: Table, size: int, symmetry: str) -> Matrix:
-    triangle = size * (size - 1 if symmetry == "skew-symmetric" else size + 1) // 2
-    check_announced(size * size if symmetry == "general" else triangle, len(table), "entries")
-    values = _values(table.columns)
+    check_announced(count_array_cells(size, symmetry), len(table), "entries")
+    values = join_parts(table.columns)
     return Matrix(size, *array_cells(size, symmetry), values, symmetry, dense=True).without_zeros()
-
-
-def _values(columns: list[NDArray]) -> NDArray | None:
-    if len(columns) == 2:  # Arithmetic with 1j would turn an infinite part into NaN.
-        return np.column_stack(columns).view(np.complex128).ravel()
-    return columns[0].copy() if columns else None

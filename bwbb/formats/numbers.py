@@ -13,15 +13,21 @@ from numpy.typing import NDArray
 
 from bwbb.errors import InputError
 from bwbb.formats.source import Line, Source, quoted
+from bwbb.formats.triplets import triplet_columns
 
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 _REAL = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d+))?", re.I | re.A)
 _SPECIAL = re.compile(r"[+-]?(?:inf|infinity|nan)", re.I | re.A)
+_PLAIN_INTEGERS = re.compile(r"(?:[ \t]*+[0-9]{1,18}+\b)*+[ \t]*")
 _MOST_DIGITS = 4000  # Python converts no more than 4300.
 
 
 def is_number(token: str) -> bool:
     return _REAL.fullmatch(token) is not None
+
+
+def is_whole(token: str) -> bool:
+    return _whole(token) is not None
 
 
 def real(token: str, line: Line) -> float:
@@ -34,28 +40,48 @@ def real(token: str, line: Line) -> float:
 
 
 def integer(token: str, line: Line) -> int:
+    if (value := _whole(token)) is None:
+        raise line.error(f"expected a whole number, found {quoted(token)}")
+    return value
+
+
+def _whole(token: str) -> int | None:
     """A whole number, also as numerical programs print one: 3.0 or 3.000e+00."""
-    if len(token) <= _MOST_DIGITS:
-        if token.isascii() and token.isdigit():
-            return int(token)
-        match = _REAL.fullmatch(token)
-        if match and not match[3] and len(match[2] or "") <= 4:
-            value = Decimal(f"{match[1]}e{match[2] or 0}")
-            if value == value.to_integral_value() and value.adjusted() < _MOST_DIGITS:
-                return int(value)
-    raise line.error(f"expected a whole number, found {quoted(token)}")
+    if len(token) > _MOST_DIGITS:
+        return None
+    if token.isascii() and token.isdigit():
+        return int(token)
+    match = _REAL.fullmatch(token)
+    if not match or match[3] or len(match[2] or "") > 4:
+        return None
+    value = Decimal(f"{match[1]}e{match[2] or 0}")
+    is_integral = value == value.to_integral_value() and value.adjusted() < _MOST_DIGITS
+    return int(value) if is_integral else None
 
 
 def integers(line: Line) -> list[int]:
-    return [integer(token, line) for token in line.text.split()]
+    if _PLAIN_INTEGERS.fullmatch(line.text):
+        return list(map(int, line.text.split()))
+    return [integer(token, line) for token in uncommented(line).split()]
+
+
+def uncommented(line: Line) -> str:
+    return line.text.partition("%")[0].partition("#")[0]
 
 
 def vertex(token: str, line: Line, vertices: int) -> int:
     """The vertex, counted from 0, that a token names counting from 1."""
     index = integer(token, line)
-    if not 1 <= index <= vertices:
-        raise _out_of_range(index, line, vertices)
+    check_indices([index], line, vertices)
     return index - 1
+
+
+def check_indices(indices: Sequence[int], line: Line, count: int) -> None:
+    for index in indices:
+        if index == 0:
+            raise line.error("has index 0, and this format counts from 1")
+        if not 1 <= index <= count:
+            raise line.error(f"index {index} is outside 1 to {count}")
 
 
 def integer_array(values: Sequence[int]) -> NDArray:
@@ -77,12 +103,16 @@ class Table:
     ) -> None:
         self._lines = lambda: source.lines(comments, after=after)
         types = [np.int64 if parse is integer else np.float64 for parse in parsers]
-        self.columns = plain_columns(source.text, after.end if after else 0, types)
+        start = after.end if after else 0
+        self.columns = (
+            triplet_columns(source.text, start) if [*parsers] == [integer, integer, real] else []
+        )
+        self.columns = self.columns or plain_columns(source.text, start, types)
         if self.columns:
             return
         columns: list[list[Any]] = [[] for _ in parsers]
         for line in self._lines():
-            tokens = re.split("[%#]", line.text, maxsplit=1)[0].split()
+            tokens = uncommented(line).split()
             if len(tokens) != len(parsers):
                 raise line.unexpected(f"{len(parsers)} numbers" if parsers[1:] else "one number")
             for column, parse, token in zip(columns, parsers, tokens, strict=True):
@@ -104,8 +134,7 @@ class Table:
             row = int(
                 np.argmax((np.minimum(tails, heads) < 1) | (np.maximum(tails, heads) > count))
             )
-            index = heads[row] if 1 <= tails[row] <= count else tails[row]
-            raise _out_of_range(index, next(islice(self._lines(), row, None)), count)
+            check_indices([tails[row], heads[row]], next(islice(self._lines(), row, None)), count)
         return tails.astype(np.int32) - 1, heads.astype(np.int32) - 1
 
 
@@ -132,7 +161,8 @@ def check_announced(announced: int, found: int, things: str) -> None:
         raise InputError(f"{announced:,} {things} announced, {found:,} found{hint}")
 
 
-def _out_of_range(index: int, line: Line, count: int) -> InputError:
-    if index == 0:
-        return line.error("has index 0, and this format counts from 1")
-    return line.error(f"index {index} is outside 1 to {count}")
+def join_parts(columns: list[NDArray]) -> NDArray | None:
+    """Values from no column, from one, or from their real and imaginary parts."""
+    if len(columns) == 2:  # Arithmetic with 1j would turn an infinite part into NaN.
+        return np.column_stack(columns).view(np.complex128).ravel()
+    return columns[0].copy() if columns else None

@@ -78,8 +78,7 @@ def _writing(path: PathLike) -> Iterator[IO[bytes]]:
 
 
 def _write(path: PathLike, matrix: Matrix, comment: str = "") -> None:
-    if matrix.symmetry != "general":
-        matrix = _in_lower_triangle(matrix)
+    matrix = matrix.in_lower_triangle()
     size, values = matrix.size, matrix.values
     if matrix.dense and values is not None:
         full = np.zeros((size, size), dtype=values.dtype)
@@ -100,23 +99,6 @@ def _write(path: PathLike, matrix: Matrix, comment: str = "") -> None:
         file.writelines(f"% {line}\n".encode() for line in comment.splitlines())
         file.write(f"{sizes}\n".encode())
         _write_columns(file, columns)
-
-
-def _in_lower_triangle(matrix: Matrix) -> Matrix:
-    """Replace each entry above the diagonal by its mirror image, as the format requires."""
-    above, values = matrix.rows < matrix.columns, matrix.values
-    if values is not None and matrix.symmetry == "hermitian":
-        values = np.where(above, values.conj(), values)
-    elif values is not None and matrix.symmetry == "skew-symmetric":
-        if values.dtype.kind == "i":  # The least 64-bit integer has no negative of that width.
-            values = values.astype(object)
-        values = np.where(above, -values, values)
-    return replace(
-        matrix,
-        rows=np.maximum(matrix.rows, matrix.columns),
-        columns=np.minimum(matrix.rows, matrix.columns),
-        values=values,
-    )
 
 
 def _write_columns(file: IO[bytes], columns: list[NDArray]) -> None:

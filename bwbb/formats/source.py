@@ -4,11 +4,14 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from bwbb.errors import InputError
+from bwbb.formats.content import counted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -44,6 +47,8 @@ class Source:
     data: bytes
     encoding: str | None = None
     header: bool | None = None
+    delimiter: str | None = None
+    member: str | None = None
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -69,6 +74,20 @@ class Source:
             if first not in comments if first else blank:
                 yield Line(number, text, start, end)
             start = end
+
+    def first_line_of_numbers(self, comments: str) -> Line:
+        """The first line that holds only whole numbers, below a title of a few lines at most."""
+        for line in islice(self.lines(comments), 5):
+            if re.fullmatch(r"[\d\s]+([#%].*)?", line.text):
+                return line
+        raise InputError("does not start with a line of numbers that gives the size")
+
+    def skip_title(self, first: Line, comments: str = "#%") -> None:
+        """Note the lines above `first` that were not marked as comments."""
+        above = takewhile(lambda line: line.number < first.number, self.lines(comments))
+        if title := [line.text.strip() for line in above]:
+            lines = counted(len(title), "line")
+            self.notes.append(f"Skipped {lines} above the data, starting {quoted(title[0])}.")
 
     def _as_utf8(self) -> bytes:
         encoding = self.encoding or self._marked_encoding()
@@ -106,3 +125,38 @@ class Source:
 def quoted(text: str) -> str:
     """Users' text, made short and printable for a message."""
     return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def choose_member(source: Source, names: list[str], likely: list[str], thing: str) -> str:
+    """The file or variable that the user named, or else the only likely one."""
+    if source.member is not None:
+        wanted, source.member = source.member, None  # It is not meant for an inner layer too.
+        likely = [name for name in names if name == wanted] or [
+            name for name in names if name.endswith(f"/{wanted}")
+        ]
+        if not likely:
+            raise InputError(f"holds no {thing} {wanted!r}, only {_listed(names)}")
+    if not likely:
+        raise InputError(f"holds no {thing} with a graph")
+    if len(likely) > 1:
+        raise InputError(f"holds {_listed(likely)}; choose one with --member")
+    if len(names) > 1:
+        others = counted(len(names) - 1, f"other {thing}")
+        source.notes.append(f"Read {likely[0]!r} and ignored {others}; --member picks another.")
+    return likely[0]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(quoted, names[:5])) + (", ..." if names[5:] else "")
+
+
+@contextmanager
+def library_errors(kind: str) -> Iterator[None]:
+    """Libraries raise exceptions of every type on damaged data. Make each an InputError."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"cannot be read as {kind}: {cause}") from None

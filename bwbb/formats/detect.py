@@ -1,0 +1,164 @@
+"""Decides a file's format: by its marks, then by its name, then by the shape of its numbers."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
+from pathlib import PurePath
+from typing import NamedTuple
+
+from bwbb.errors import InputError
+from bwbb.formats import (
+    arrays,
+    dimacs,
+    edge_list,
+    gml,
+    graph6,
+    graphml,
+    harwell_boeing,
+    matrix_market,
+    metis,
+    pajek,
+    rnd,
+    table,
+)
+from bwbb.formats.content import Edges, Matrix
+from bwbb.formats.numbers import integer, is_whole
+from bwbb.formats.source import Source
+
+
+class Format(NamedTuple):
+    read: Callable[[Source], Matrix | Edges]
+    suffixes: str  # A regular expression.
+
+
+_FORMATS = {
+    "matrix-market": Format(matrix_market.read, "mtx|mm"),
+    "harwell-boeing": Format(harwell_boeing.read, "hb|rb|[rcip][suhzr][ae]"),
+    "npz": Format(arrays.read_numpy, "npz|npy"),
+    "matlab": Format(arrays.read_matlab, "mat"),
+    "dimacs": Format(dimacs.read_dimacs, "col|clq|dimacs"),
+    "pace": Format(dimacs.read_pace, "gr"),
+    "metis": Format(metis.read, "graph|metis|chaco"),
+    "pajek": Format(pajek.read, "net|paj"),
+    "gml": Format(gml.read, "gml"),
+    "graphml": Format(graphml.read, "graphml"),
+    "graph6": Format(graph6.read, "g6|s6"),
+    "rnd": Format(rnd.read, "rnd"),
+    "edge-list": Format(edge_list.read, "csv|tsv|edges|edgelist|el"),
+    "table": Format(table.read, ""),
+}
+FORMATS = tuple(_FORMATS)
+
+# These would otherwise pass for edge lists with odd labels.
+_FOREIGN = {
+    "JSON": rb'\s*(\{\s*["}]|\[\s*[\[{])',
+    "Graphviz DOT": rb'\s*(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{',
+    "a PDF document": rb"%PDF",
+    "a Git LFS pointer in place of the data": rb"version https://git-lfs",
+    "an HTML page": rb"\s*<(!doctype html|html)",
+    "UCINET DL": rb"\s*dl[\s,]+n\s*=",
+    "GDF": rb"\s*nodedef>",
+    "LEDA": rb"\s*LEDA\.GRAPH",
+    "Octave text": rb"# Created by Octave",
+}
+
+
+def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
+    """The name of the source's format, and its content."""
+    if not source.data or source.data.isspace():
+        raise InputError("is empty")
+    if format is not None:
+        chosen = format.lower() if format.lower() in _FORMATS else format_by_name(f"_.{format}")
+        if chosen is None:
+            raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+        return chosen, _FORMATS[chosen].read(source)
+    if marked := _format_by_marks(source):
+        return marked, _FORMATS[marked].read(source)
+    named = format_by_name(source.name)
+    if named not in (None, "edge-list", "matlab"):  # Many programs call a text table .mat.
+        return _read_guessed(source, named or "")
+    if named != "edge-list" and source.header is None and source.delimiter is None:
+        if sized := _format_by_size_line(source):
+            return _read_guessed(source, sized)
+        with suppress(InputError):  # Its checks are too strict for an edge list to pass by luck.
+            return "metis", metis.read(source)
+    return _read_guessed(source, "table" if table.is_table(source) else "edge-list")
+
+
+def format_by_name(name: str) -> str | None:
+    suffix = PurePath(name).suffix[1:].lower()
+    matches = (key for key, format in _FORMATS.items() if re.fullmatch(format.suffixes, suffix))
+    return next(matches, None) if suffix else None
+
+
+def _read_guessed(source: Source, format: str) -> tuple[str, Matrix | Edges]:
+    try:
+        return format, _FORMATS[format].read(source)
+    except InputError as error:
+        if "--" in str(error):  # It names its remedy already.
+            raise
+        raise InputError(f"{error} (read as {format}; --format names another)") from None
+
+
+def _format_by_marks(source: Source) -> str | None:
+    if source.data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
+        return "npz"  # Any other zip file has been unpacked.
+    if b"\0" in source.data[:128] and (
+        source.data[126:128] in (b"IM", b"MI") or format_by_name(source.name) == "matlab"
+    ):
+        return "matlab"
+    if matrix_market.find_banner(source):
+        return "matrix-market"
+    if harwell_boeing.find_header(source):
+        return "harwell-boeing"
+    head = source.text[:4096]
+    for kind, pattern in _FOREIGN.items():
+        if re.match(pattern, head, re.I):
+            raise InputError(f"is {kind}, which bwbb does not read")
+    if re.match(rb"\s*<(\?xml|!|(\w+:)?(graphml|gexf))", head, re.I):
+        return "graphml"
+    if pajek.find_vertices(source):
+        return "pajek"
+    if problem := dimacs.find_problem(source):
+        return "pace" if dimacs.is_pace(source, problem) else "dimacs"
+    lines = [line.text for line in islice(source.lines("#%"), 20)]
+    if gml.START.search("\n".join(lines)):
+        return "gml"
+    return "graph6" if lines and all(map(graph6.is_graph6, lines)) else None
+
+
+def _format_by_size_line(source: Source) -> str | None:
+    """Tell "n n m" above m entries from a weighted edge list that starts with a loop."""
+    try:
+        header = source.first_line_of_numbers("#%")
+    except InputError:
+        return None
+    tokens = header.text.split()
+    first = next(source.lines("#%", after=header), None)
+    if len(tokens) != 3 or not all(map(is_whole, tokens)) or first is None:
+        return None
+    height, size, entries = (integer(token, header) for token in tokens)
+    count, widths, fits = 0, set(), True
+    for line in source.lines("#%", after=header):
+        row = line.text.split()
+        count += 1
+        widths.add(len(row))
+        fits = len(row) >= 2 and all(
+            is_whole(token) and integer(token, line) <= most
+            for token, most in zip(row, (height, size), strict=False)
+        )
+        if not fits or len(widths) > 1:
+            return None
+    if height != size and (count != entries or (widths == {3} and count < 10)):
+        return None  # A few weighted edges can look like a rectangular matrix by chance.
+    if widths == {3} and count != entries:
+        if count == 2:  # A 3 by 3 table.
+            return None
+        raise header.error(
+            f"announces {entries} entries where {count} follow, unless it is an edge; "
+            "say --format matrix-market or --format edge-list"
+        )
+    if widths == {2} and count != entries == 0:  # The format code of METIS.
+        return None
+    return "matrix-market" if header == next(source.lines("#%")) else "rnd"
