@@ -51,7 +51,7 @@ class Upload:
         )
 
     def finish(self, database: "Database") -> None:
-        """Merge the row, without its evidence if a part was lost to a full disk or to pruning."""
+        """Merge the row, without its evidence if a part was not written, or since pruned."""
         register(database, self.graph)
         stored = self.table.drop_damaged(database, self.graph.digest, self.key)
         kept = old = stored[-1] if stored else None

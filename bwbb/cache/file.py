@@ -59,7 +59,7 @@ def scalar(database: "Database", sql: str, parameters: Any = ()) -> Any:
 
 
 def log_of(path: Path) -> Path:
-    return path.with_name(path.name + "-wal")
+    return Path(f"{path}-wal")
 
 
 def size_of(path: Path) -> int:
@@ -131,8 +131,9 @@ def _write_lock(database: "Database") -> Iterator[None]:
 def _connect(path: Path, options: str) -> "Database":
     from sqlite_utils import Database
 
+    address = f"{path.as_uri()}?{options}"
     connection = sqlite3.connect(
-        f"{path.as_uri()}?{options}", uri=True, timeout=0, isolation_level=None
+        address, uri=True, timeout=0, isolation_level=None, check_same_thread=False
     )
     connection.text_factory = lambda raw: raw.decode(errors="replace")  # Checksums judge damage.
     return Database(connection, recursive_triggers=False, execute_plugins=False)
@@ -159,7 +160,7 @@ def identify(path: Path) -> bool:
     if owner != APPLICATION_ID:
         raise Fault(FOREIGN)
     _refuse_newer(version)
-    if logged:  # The log may hold a migration, and a writer would checkpoint it on closing.
+    if size_of(log_of(path)):  # It may hold a migration, which a writer would checkpoint.
         with closing(_connect(path, "mode=ro")) as database:
             _refuse_newer(scalar(database, "PRAGMA user_version"))
     return True

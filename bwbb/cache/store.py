@@ -35,9 +35,19 @@ class Bounds:
 
 
 class Cache:
-    """A cache file, for one thread. With no path it stores nothing and loads nothing."""
+    """A cache file, for one thread. With no path it stores nothing and loads nothing.
 
-    def __init__(self, path: str | os.PathLike[str] | None, warn: Callable[[str], None]) -> None:
+    Writing evidence of many megabytes takes seconds. Once `stopping()` is true it is given up,
+    and its step or relaxation is saved without it.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None,
+        warn: Callable[[str], None],
+        stopping: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._stopping = stopping
         self._session = None if path is None else Session(path, warn, size_limit())
         self._used: set[str] = set()
 
@@ -224,6 +234,8 @@ class Cache:
             data = bytes(data) if len(data) <= self._session.limit * 9 // 10 else None
         upload = evidence.Upload(table, graph, key, values, data)
         for part in upload.later_parts:
+            if self._stopping():
+                break
             self._session.write(partial(upload.write_part, part), evidence.PART_BYTES)
         self._session.write(upload.finish, len(values[-1]) + len(data or b""))
 
