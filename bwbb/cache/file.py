@@ -114,6 +114,10 @@ def transaction(database: "Database") -> Iterator[None]:
 
 def empty_log(database: "Database") -> bool:
     """Move the write-ahead log into the file, unless another process is using it."""
+    # The passive checkpoint does the slow copying without keeping writers out.
+    busy, frames, copied = database.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+    if busy or copied < frames:
+        return False
     return not scalar(database, "PRAGMA wal_checkpoint(TRUNCATE)")
 
 

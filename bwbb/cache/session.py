@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
@@ -23,10 +24,19 @@ Write: TypeAlias = Callable[["Database"], object]
 
 # Seconds that one call may wait for locks. A write can be postponed, so it is the least patient.
 _WRITE_WAIT, _READ_WAIT, _CLOSE_WAIT = 0.1, 0.7, 1.5
-_STALL = 0.7  # Nobody waits for a lock whose holder has written nothing for this long.
+_STALL = 0.7  # Waiting ends once the lock's holder has written nothing for this long.
+_BULK_STALL = 2.0  # Bulky writes wait longer, as they meet other processes' slow disk flushes.
+_CLOSE_BULK = 0.5  # Seconds of closing after which bulky writes give way to the rows behind them.
 _LONG_STALL = 5.0  # A lock this old gets a warning even though no write is lost yet.
 _TIDY_SECONDS = 0.1
 _BACKLOG_WRITES, _BACKLOG_BYTES = 5000, 256 << 20
+
+
+@dataclass(frozen=True)
+class _Queued:
+    change: Write
+    size: int
+    bulky: bool = False
 
 
 class Waiter:
@@ -73,9 +83,10 @@ class Session:
         self._waiter = Waiter(self._path)
         self._database: Database | None = None
         self._readable = self._writable = True
-        self._urgent: deque[tuple[Write, int]] = deque()
-        self._backlog: deque[tuple[Write, int]] = deque()
+        self._urgent: deque[_Queued] = deque()
+        self._backlog: deque[_Queued] = deque()
         self._queued_bytes = 0
+        self._closing_since: float | None = None
 
     def warn(self, cause: str, effect: str) -> None:
         if cause not in self._warned:
@@ -99,18 +110,18 @@ class Session:
         `size` is the memory that it holds meanwhile. Urgent changes overtake the rest, and are
         never given up to save memory.
         """
-        self._flush(0)
-        if not self._writable:
-            return
-        crowded = len(self._backlog) >= _BACKLOG_WRITES
-        if not urgent and (crowded or self._queued_bytes > _BACKLOG_BYTES):
-            self.warn(file.LOCKED, "some work is not saved")
-            return
-        (self._urgent if urgent else self._backlog).append((change, size))
-        self._queued_bytes += size
+        self._enqueue(_Queued(change, size), urgent)
         self._flush(_WRITE_WAIT)
 
+    def write_bulk(self, change: Write, size: int, stopping: Callable[[], bool]) -> None:
+        """Commit a part of some evidence, waiting its turn: closing has no time for a pile."""
+        self._enqueue(_Queued(change, size, bulky=True), urgent=False)
+        self._flush(_WRITE_WAIT, _BULK_STALL)
+        while self._backlog and self._waiter.stalled < _BULK_STALL and not stopping():
+            self._flush(_WRITE_WAIT, _BULK_STALL)
+
     def close(self) -> None:
+        self._closing_since = time.monotonic()
         try:
             self._flush(_CLOSE_WAIT)
             if self._urgent or self._backlog:
@@ -138,13 +149,24 @@ class Session:
                 self._report(error)
         return self._database
 
-    def _flush(self, seconds: float) -> None:
+    def _enqueue(self, queued: _Queued, urgent: bool) -> None:
+        self._flush(0)
+        if not self._writable:
+            return
+        crowded = len(self._backlog) >= _BACKLOG_WRITES or self._queued_bytes > _BACKLOG_BYTES
+        if crowded and not urgent:
+            self.warn(file.LOCKED, "some work is not saved")
+            return
+        (self._urgent if urgent else self._backlog).append(queued)
+        self._queued_bytes += queued.size
+
+    def _flush(self, seconds: float, stall: float = _STALL) -> None:
         while queue := self._urgent or self._backlog:
-            change, size = queue[0]
+            queued = queue[0]
             started = time.monotonic()
             try:
-                attempt = partial(self._commit, change, queue is self._urgent)
-                seconds -= self._waiter.retry(attempt, seconds, _STALL) - started
+                attempt = partial(self._commit, queued, queue is self._urgent)
+                seconds -= self._waiter.retry(attempt, seconds, stall) - started
             except file.FAULTS as error:
                 if file.cause_of(error) == file.LOCKED:
                     if self._waiter.stalled > _LONG_STALL:
@@ -153,19 +175,22 @@ class Session:
                 self._report(error)
             if queue:  # Only now, so that closing repeats a change cut short by Ctrl-C.
                 queue.popleft()
-                self._queued_bytes -= size
+                self._queued_bytes -= queued.size
 
-    def _commit(self, change: Write, urgent: bool) -> float:
+    def _commit(self, queued: _Queued, urgent: bool) -> float:
         """Return the time at which the waiting ended."""
         started = time.monotonic()
         database = self._open()
-        if self._writable:
+        closing = self._closing_since
+        if queued.bulky and closing is not None and started - closing > _CLOSE_BULK:
+            self.warn(file.LOCKED, "some work is not saved")
+        elif self._writable:
             # Busy writers, or one idle reader, keep SQLite from ever rewinding the log itself.
-            overgrown = file.size_of(self._log) > file.LOG_LIMIT
+            overgrown = closing is None and file.size_of(self._log) > file.LOG_LIMIT
             if overgrown and not file.empty_log(database) and not urgent:
                 raise file.Fault(file.LOCKED)
             with file.transaction(database):
-                change(database)
+                queued.change(database)
             self._tidy(database)
         return started
 

@@ -236,7 +236,8 @@ class Cache:
         for part in upload.later_parts:
             if self._stopping():
                 break
-            self._session.write(partial(upload.write_part, part), evidence.PART_BYTES)
+            write = partial(upload.write_part, part)
+            self._session.write_bulk(write, evidence.PART_BYTES, self._stopping)
         self._session.write(upload.finish, len(values[-1]) + len(data or b""))
 
     def _distrust(self, table: Table, graph: "Graph", values: Fields, cause: str) -> None:

@@ -239,6 +239,18 @@ def test_writes_land_once_the_lock_is_free(path, naps, monkeypatch):
     assert sql(path, "SELECT count(*) FROM steps WHERE tree = 'open'") == [(7,)]
 
 
+@pytest.mark.parametrize("time_left", [False, True])
+def test_closing_saves_a_step_with_or_without_its_bulk(filled, naps, monkeypatch, time_left):
+    monkeypatch.setattr(session, "_CLOSE_BULK", 1 if time_left else -1)
+    warnings = []
+    with Cache(filled, warnings.append) as cache, closing(sqlite3.connect(filled)) as holder:
+        holder.execute("BEGIN IMMEDIATE")
+        cache.save_step(GRAPH, 9, "open", b"", b"outline", bytes(10**7))
+    assert sum(naps) < 2.1 and bool(warnings) != time_left
+    with quiet(filled) as cache:
+        assert cache.load_step(GRAPH, 9, "open", b"") == (b"outline", time_left)
+
+
 def test_an_idle_reader_cannot_make_the_log_grow(filled, naps, monkeypatch):
     monkeypatch.setattr(file, "LOG_LIMIT", 10**6)
     with quiet(filled) as cache, closing(sqlite3.connect(filled)) as reader:
