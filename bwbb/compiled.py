@@ -4,12 +4,32 @@ numba notices a change only in the file of the kernel that it loads, so a kernel
 helpers of its own file alone.
 """
 
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from bwbb import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Stopwatch(event.Listener):
+    """Hears of real compilation only, not of loading from disk. Compiling a helper nests."""
+
+    def __init__(self) -> None:
+        self._starts: list[float] = []
+
+    def on_start(self, _: event.Event) -> None:
+        clock.announce_compiling()
+        self._starts.append(time.monotonic())
+
+    def on_end(self, _: event.Event) -> None:
+        start = self._starts.pop()
+        if not self._starts:
+            clock.discount(time.monotonic() - start)
 
 
 def kernel(signature: str) -> Callable[[Function], Function]:
@@ -19,11 +39,12 @@ def kernel(signature: str) -> Callable[[Function], Function]:
     """
 
     def decorate(function: Function) -> Function:
-        try:
-            compiled = numba.njit(signature, cache=True, nogil=True, error_model="numpy")
-            return cast(Function, compiled(function))
-        except (RuntimeError, OSError):  # No folder takes numba's cache.
-            return cast(Function, numba.njit(signature, nogil=True, error_model="numpy")(function))
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        with event.install_listener("numba:compile", _Stopwatch()):
+            try:
+                return cast(Function, numba.njit(signature, cache=True, **options)(function))
+            except (RuntimeError, OSError):  # No folder takes numba's cache.
+                return cast(Function, numba.njit(signature, **options)(function))
 
     return decorate
 

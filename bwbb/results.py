@@ -1,0 +1,65 @@
+"""What a search reports while it runs and when it ends."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bwbb.graph import Integers, invert
+
+Status = Literal["optimal", "time_limit", "work_limit", "interrupted", "heuristic", "decided"]
+
+
+@dataclass
+class Stats:
+    """Counts for this run alone."""
+
+    nodes: int = 0
+    pruned_by_sdp: int = 0
+    pruned_by_clauses: int = 0
+    relaxations_solved: int = 0
+    relaxations_reused: int = 0
+    resumed_nodes: int = 0
+    """Nodes that an earlier run had closed."""
+    work: int = 0
+    """In the units of the work limit."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    lower: int
+    upper: int
+    candidate: int | None
+    activity: str
+    """What is being tried, or what has just moved a bound."""
+    news: bool = False
+    """Whether this is worth a line of its own: a bound moved, or saved work was taken over."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`lower <= bandwidth <= upper`, and `A[order][:, order]` has bandwidth `upper`."""
+
+    vertices: int
+    edges: int
+    given_bandwidth: int
+    lower: int
+    upper: int
+    status: Status
+    order: Integers = field(repr=False)
+    lower_reason: str
+    upper_reason: str
+    seconds: float
+    stats: Stats
+    history: tuple[tuple[float, int, int], ...] = field(repr=False)
+    """(seconds, lower, upper) each time that a bound moved."""
+    labels: Sequence[Hashable] | None = field(default=None, repr=False)
+    """`labels[v]` names vertex v, where the input names its vertices."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.lower == self.upper
+
+    @property
+    def position(self) -> Integers:
+        return invert(self.order)

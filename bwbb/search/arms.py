@@ -1,0 +1,54 @@
+"""An arm is one strategy's share of the work, and the candidate that it is aimed at."""
+
+from dataclasses import dataclass
+
+from bwbb.search.tasks import Part, Strategy
+from bwbb.search.trees import Tree
+
+
+@dataclass(eq=False)
+class Arm:
+    """A descending arm tests the largest open candidate. The others climb from the smallest,
+    in strides that grow while refutations come cheap.
+    """
+
+    strategy: Strategy
+    part: Part
+    weight: float
+    descending: bool = False
+    stride: int = 0
+    turn: float = 0
+    """Work done over weight, summed. The arm with the least goes next."""
+    work: float = 0
+    won_at: float = 0
+    """The run's work when this arm last moved the lower bound."""
+    ceiling: int = 2**31
+    """The least candidate that it is known not to refute."""
+    candidate: int | None = None
+    attempt: float = 0
+    """Work on the present candidate."""
+    tree: Tree | None = None
+
+    def aim(self, lowest: int, highest: int) -> int | None:
+        highest = min(highest, self.ceiling - 1)
+        if highest < lowest:
+            return None
+        if self.descending:
+            self.candidate = highest
+        elif self.candidate is None or not lowest <= self.candidate <= highest:
+            self.candidate = min(lowest + self.stride, (lowest + highest) // 2)
+            self.attempt = 0
+        return self.candidate
+
+    def refuted(self, entry_cost: float) -> None:
+        if self.attempt <= max(entry_cost / 2, self.work / 5):
+            self.stride = 2 * self.stride + 1
+        elif self.attempt > max(entry_cost, self.work / 2):
+            self.stride //= 2
+
+    def reconsider(self, lowest: int, entry_cost: float, hopeless: bool = False) -> None:
+        """Aim lower if a stride has proved too long."""
+        allowance = max(entry_cost, (self.work - self.attempt) / 3)
+        if self.candidate is not None and self.candidate > lowest:  # noqa: SIM102
+            if hopeless or self.attempt > allowance:
+                self.stride, self.candidate = (self.candidate - lowest) // 2, None

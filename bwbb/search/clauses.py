@@ -1,0 +1,145 @@
+"""Clause learning on the partition model, by CaDiCaL."""
+
+from itertools import accumulate
+
+import numpy as np
+import pysolvers
+from pysat.solvers import Cadical195
+
+from bwbb.checker.formula import encode
+from bwbb.graph import Integers
+from bwbb.search import windows
+from bwbb.search.clustering import clustered_order
+from bwbb.search.models import CLAUSES_PER_UNIT, partition_for
+from bwbb.search.nodes import Step
+from bwbb.search.splitting import Split
+from bwbb.search.tasks import Outcome, Task
+
+PROPAGATIONS_PER_UNIT = 5_000
+CONFLICTS_PER_UNIT = 40
+GLANCE = 300
+"""Work that a node gets before it is split just to make use of symmetry."""
+PROBED_VERTICES = 24
+
+
+class Clauses:
+    """One node's solver. It keeps what it has learnt from one task to the next."""
+
+    def __init__(self, task: Task) -> None:
+        assert task.node is not None
+        self._task, self._node, graph = task, task.node, task.part.graph
+        self._deadlines = task.node.deadlines(graph.vertices)
+        partition = partition_for(task.strategy, graph.vertices, task.candidate)
+        assert partition
+        self._cuts = list(accumulate(partition.sizes[:-1]))
+        self._solver: Cadical195 | None = None
+        self._counting_order: list[int] = []
+        self._before: list[list[int]] = []
+        self._setup = self._work = 0.0
+        self._conflicts_per_unit = 2.0
+        self._glanced = False
+
+    def advance(self, task: Task) -> Outcome:
+        start = self._work
+        if self._solver is None and (split := self._halve_by_reversal()):
+            return Outcome(1 + task.part.graph.vertices / 10, split.step(self._node.share))
+        if task.patience <= 0:
+            return Outcome(10, self._best_split().step(self._node.share))
+        answer = self._solve(task.work)
+        outcome = Outcome(self._work - start)
+        if answer is False:
+            leaf = {"kind": "clauses", "cuts": self._cuts, "order": self._counting_order}
+            outcome.step = Step(leaf=leaf, evidence=self._proof())
+        elif answer:
+            order = self._order()
+            if task.part.graph.bandwidth(order) <= task.candidate:
+                outcome.order = order
+            else:
+                outcome.futile, outcome.hint = True, order
+        elif self._node.symmetric and not self._glanced and self._work - self._setup > GLANCE:
+            self._glanced = True
+            if (split := self._fill_first_block()) and len(split.symmetries) > 1:
+                outcome.step = split.step(self._node.share)
+        return outcome
+
+    def _solve(self, work: float) -> bool | None:
+        task, end = self._task, self._work + work
+        if self._solver is None:
+            self._counting_order = clustered_order(task.part.graph)
+            first, last = windows.first_and_last(self._deadlines)
+            formula = encode(
+                task.part.graph, task.candidate, first, last, self._cuts, self._counting_order
+            )
+            self._before = formula.before
+            self._solver = Cadical195(with_proof=task.logging)
+            self._solver.append_formula(formula.clauses)
+            self._work = self._setup = 3 + len(formula.clauses) / CLAUSES_PER_UNIT
+        # CaDiCaL cannot be interrupted, so it is given as many conflicts as should fit.
+        while True:
+            self._solver.conf_budget(max(50, int((end - self._work) * self._conflicts_per_unit)))
+            answer = self._solver.solve_limited()
+            counts = self._solver.accum_stats()
+            searched = counts["propagations"] / PROPAGATIONS_PER_UNIT
+            searched += counts["conflicts"] / CONFLICTS_PER_UNIT
+            self._work = self._setup + searched
+            self._conflicts_per_unit = counts["conflicts"] / (1 + searched)
+            if answer is not None or self._work > end - work / 3:
+                return answer
+
+    def _proof(self) -> bytes | None:
+        """The binary proof. python-sat's own `get_proof` is slow, and strips bytes that matter."""
+        if self._solver is None or not self._task.logging:
+            return None
+        pysolvers.flushpr(self._solver.prfp)
+        self._solver.prfile.seek(0)
+        return self._solver.prfile.read()
+
+    def _order(self) -> Integers:
+        """The vertices block by block."""
+        assert self._solver is not None
+        model = self._solver.get_model()
+        passed = np.isin(self._before, model).sum(axis=0)
+        return np.argsort(-passed, kind="stable").astype(np.int32)
+
+    def _split(self, side: int, vertex: int, deadline: int) -> Split:
+        part, candidate = self._task.part, self._task.candidate
+        return Split(part.graph, part.twins, candidate, self._deadlines, side, vertex, deadline)
+
+    def _halve_by_reversal(self) -> Split | None:
+        """At the root, use the automorphisms, or else keep a hub in the left half."""
+        if not windows.is_reversible(self._deadlines):
+            return None
+        if (split := self._fill_first_block()) and len(split.symmetries) > 3:
+            return split
+        graph = self._task.part.graph
+        middle = (graph.vertices - 1) // 2
+        hub = int(np.argmax(graph.degrees * (self._deadlines[0] > middle)))
+        return self._split(0, hub, middle) if self._deadlines[0, hub] > middle else None
+
+    def _fill_first_block(self) -> Split | None:
+        """Put in the first block the vertex that is already closest to it."""
+        first, last = windows.first_and_last(self._deadlines)
+        undecided = np.flatnonzero((first < self._cuts[0]) & (last >= self._cuts[0]))
+        if not len(undecided):
+            return None
+        return self._split(0, int(undecided[np.argmin(last[undecided])]), self._cuts[0] - 1)
+
+    def _best_split(self) -> Split:
+        """Of the hubs with wide windows, cut the one whose two halves shrink the others most."""
+        graph, deadlines = self._task.part.graph, self._deadlines
+        first, last = windows.first_and_last(deadlines)
+        cuts = np.array(self._cuts)
+        spans = np.searchsorted(cuts, last, "right") - np.searchsorted(cuts, first, "right")
+        best, best_gain = (0, 0, 0), -1.0
+        for vertex in np.argsort(-spans * graph.degrees, kind="stable")[:PROBED_VERTICES].tolist():
+            inside = cuts[(first[vertex] < cuts) & (cuts <= last[vertex])].tolist()
+            for cut in inside[(len(inside) - 1) // 2 : len(inside) // 2 + 1]:
+                gain = 1.0
+                for side, deadline in enumerate((cut - 1, graph.vertices - 1 - cut)):
+                    child = deadlines.copy()
+                    child[side, vertex] = deadline
+                    shrunk = windows.propagated(graph, self._task.candidate, child)
+                    gain *= float((deadlines - (0 if shrunk is None else shrunk)).sum())
+                if gain > best_gain:
+                    best, best_gain = (0, vertex, cut - 1), gain
+        return self._split(*best)

@@ -1,0 +1,109 @@
+"""Keeps every slot busy with the portfolio's tasks, and hands back what they find."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from itertools import count
+from time import sleep
+
+from bwbb.options import Options
+from bwbb.search import worker
+from bwbb.search.limits import Limits
+from bwbb.search.pool import LocalPool, Pool
+from bwbb.search.portfolio import Assignment, Portfolio
+from bwbb.search.tasks import Outcome, Task
+from bwbb.search.trees import OpenNode
+
+SHORTEST_SLICE, LONGEST_SLICE = 6, 500
+POLL_SECONDS = 0.05
+MOST_LOSSES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Running:
+    portfolio: Portfolio
+    assignment: Assignment
+    slot: str
+    work: float
+
+
+class Crew:
+    """Slices are short, so a better bound reaches every worker, and ends pointless work, soon."""
+
+    def __init__(self, options: Options, limits: Limits, warn: Callable[[str], None]) -> None:
+        self._options, self._limits, self._warn = options, limits, warn
+        self._run = uuid.uuid4().hex
+        self._pool: Pool
+        if options.scheduler:
+            from bwbb.search.cluster import ClusterPool
+
+            self._pool = ClusterPool(options.scheduler, self._run, warn)
+        else:
+            self._pool = LocalPool(options.threads, self._run, warn)
+        self._running: dict[Future[Outcome], _Running] = {}
+        self._serial = count()
+        self._losses = 0
+
+    def dispatch(
+        self, portfolio: Portfolio, describe: Callable[[Assignment], Task]
+    ) -> Assignment | None:
+        """Give each idle slot a task. Return an assignment whose tree turns out to be closed."""
+        slots = self._pool.slots(self._limits.work)
+        started = [entry for tree in portfolio.trees for entry in tree.open if entry.slot]
+        for entry in started:
+            if entry.slot not in slots and not entry.busy:
+                entry.slot = None
+        busy = {running.slot for running in self._running.values()}
+        for slot, executor in slots.items():
+            if slot in busy or not (assignment := portfolio.assign(slot)):
+                continue
+            if assignment.tree and not assignment.tree.open:
+                return assignment
+            task = describe(assignment)
+            work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / 25 / len(slots)))
+            annealing = f"annealing {task.part.graph.digest} on {slot}"
+            task = replace(
+                task,
+                job=_job_name(assignment.entry) if assignment.entry else annealing,
+                work=max(1, min(work, self._limits.work_left)),
+                seed=hash((task.seed, next(self._serial))) % 2**63,
+                run=self._run,
+                wanted=frozenset([annealing, *map(_job_name, started)]),
+            )
+            if entry := assignment.entry:
+                entry.busy = True
+                entry.slot = None if task.strategy.method == "descent" else slot
+                started.append(entry)
+            portfolio.charge(assignment.arm, task.work)
+            future = executor.submit(worker.perform, task)
+            self._running[future] = _Running(portfolio, assignment, slot, task.work)
+        return None
+
+    def collect(self) -> Iterator[tuple[Portfolio, Assignment, Outcome]]:
+        """Wait a moment, and yield the tasks that have finished."""
+        if not self._running:
+            sleep(POLL_SECONDS / 10)
+        for future in wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done:
+            running = self._running.pop(future)
+            assignment = running.assignment
+            if assignment.entry:
+                assignment.entry.busy = False
+            try:
+                outcome = future.result()
+            except (*self._pool.lost, MemoryError) as error:
+                self._losses += 1
+                self._warn(f"a worker was lost ({error or 'out of memory'}); its task is repeated")
+                # A model that keeps killing its worker does not fit.
+                hungry = assignment.arm.strategy.method in ("clauses", "sdp")
+                outcome = Outcome(running.work, futile=hungry and self._losses >= MOST_LOSSES)
+            self._limits.work += outcome.work
+            running.portfolio.charge(assignment.arm, outcome.work - running.work)
+            yield running.portfolio, assignment, outcome
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+def _job_name(entry: OpenNode) -> str:
+    return f"node {entry.serial}"

@@ -1,0 +1,307 @@
+"""Window propagation and the depth-first search on top of it, compiled.
+
+Windows are kept as deadlines, so that one piece of code serves both ends of the ordering:
+`deadlines[0, v]` is the last position that v may take, and `deadlines[1, v]` is the same counted
+from the right. docs/certificates.md states the rules and the tokens. The checker must reach the
+very same fixpoint, so a change to `_propagate` is a change of the certificate format.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwbb.compiled import helper, kernel
+from bwbb.graph import Integers
+
+FAILED, SPLIT, LEAF, SYMMETRY = 0, 1, 3, 4  # Tokens. A split is SPLIT + side.
+OPEN, OPEN_AFTER_REVERSAL, DEAD, DEAD_AFTER_REVERSAL = 0, 1, 2, 3  # Marks of stacked nodes.
+TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, COUNTERS = range(7)
+SEEN, TRIAL, QUEUE, QUEUED, TALLY, SCRATCH_ROWS = 0, 2, 4, 5, 6, 7
+
+PROBES = 8
+UNTRIED = 1e9
+
+unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
+
+
+@helper
+def _propagate(
+    starts: Integers, neighbours: Integers, candidate: int, deadlines: Integers, scratch: Integers
+) -> int:
+    """Shrink the windows to the fixpoint. Return the steps taken, negated on failure.
+
+    The SEEN rows of `scratch` hold a fixpoint with wider windows: only what differs is revisited.
+    """
+    size = len(starts) - 1
+    queue, queued, tally = scratch[QUEUE], scratch[QUEUED], scratch[TALLY]
+    steps, side, settled = 0, 1, 0
+    while settled < 2:
+        side = 1 - side
+        own, opposite, seen = deadlines[side], deadlines[1 - side], scratch[SEEN + side]
+        head = waiting = changes = 0
+        for vertex in range(size):
+            changes += own[vertex] < seen[vertex]
+            queued[vertex] = 0
+        settled = 1 if changes else settled + 1
+        steps += size
+        if not changes:
+            continue
+
+        for vertex in range(size):
+            if own[vertex] < seen[vertex]:
+                if own[vertex] + opposite[vertex] < size - 1:
+                    return -steps
+                reach = own[vertex] + candidate + 1
+                steps += starts[vertex + 1] - starts[vertex]
+                for arc in range(starts[vertex], starts[vertex + 1]):
+                    other = unsigned(neighbours[unsigned(arc)])
+                    degree = starts[other + 1] - starts[other]
+                    if reach - degree < own[other] and not queued[other]:
+                        queued[other] = 1
+                        queue[unsigned(waiting)] = other
+                        waiting += 1
+        while waiting:
+            current = unsigned(queue[unsigned(head)])
+            head = head + 1 if head + 1 < size else 0
+            waiting -= 1
+            queued[current] = 0
+            begin, end = starts[current], starts[current + 1]
+            degree, earliest = end - begin, size
+            steps += degree + 4
+            for arc in range(begin, end):
+                earliest = min(earliest, own[unsigned(neighbours[unsigned(arc)])])
+            if earliest + candidate + 1 - degree >= own[current]:
+                continue
+            # A counting sort. Deadlines over `degree` past the earliest cannot crowd it.
+            steps += 3 * degree
+            for offset in range(degree + 1):
+                tally[offset] = 0
+            for arc in range(begin, end):
+                offset = own[unsigned(neighbours[unsigned(arc)])] - earliest
+                tally[unsigned(min(offset, degree))] += 1
+            room = crowding = 0
+            for offset in range(degree):
+                room += 1 - tally[offset]
+                crowding = min(crowding, room)
+            deadline = earliest + crowding + candidate
+            if deadline < own[current]:
+                own[current] = deadline
+                if deadline + opposite[current] < size - 1:
+                    return -steps
+                steps += 2 * degree
+                reach = deadline + candidate + 1
+                for arc in range(begin, end):
+                    other = unsigned(neighbours[unsigned(arc)])
+                    degree = starts[other + 1] - starts[other]
+                    if reach - degree < own[other] and not queued[other]:
+                        queued[other] = 1
+                        tail = head + waiting
+                        queue[unsigned(tail if tail < size else tail - size)] = other
+                        waiting += 1
+
+        steps += 2 * size
+        for position in range(size):
+            tally[position] = 0
+        for vertex in range(size):
+            tally[unsigned(own[vertex])] += 1
+            seen[vertex] = own[vertex]
+        due = full = 0
+        for position in range(size):
+            due += tally[position]
+            if due > position + 1:
+                return -steps
+            tally[position] = full
+            if due == position + 1:
+                full = due
+        if tally[size - 1]:
+            for vertex in range(size):
+                opposite[vertex] = min(opposite[vertex], size - 1 - tally[unsigned(own[vertex])])
+    return steps
+
+
+@helper
+def _copy(source: Integers, target: Integers, scratch: Integers) -> None:
+    """Start a child of the propagated node `source`."""
+    for side in range(2):
+        for vertex in range(source.shape[1]):
+            target[side, vertex] = scratch[SEEN + side, vertex] = source[side, vertex]
+
+
+@helper
+def _volume(deadlines: Integers) -> int:
+    total = 0
+    for side in range(2):
+        for vertex in range(deadlines.shape[1]):
+            total += deadlines[side, vertex]
+    return total
+
+
+@helper
+def _fill_an_end(starts: Integers, deadlines: Integers, limit: int) -> tuple[int, int, int, int]:
+    """Choose the first open position at the end that fewer vertices can take, and its most
+    urgent vertex. Return (side, vertex, position, how many can take it).
+
+    The side is -1 if every vertex is placed, and -2 if `limit` positions are already filled.
+    """
+    size = deadlines.shape[1]
+    left = right = size
+    for vertex in range(size):
+        if deadlines[0, vertex] + deadlines[1, vertex] >= size:
+            left = min(left, size - 1 - deadlines[1, vertex])
+            right = min(right, size - 1 - deadlines[0, vertex])
+    if left == size or left + right >= limit:
+        return -1 if left == size else -2, 0, 0, 0
+    on_left = on_right = 0
+    for vertex in range(size):
+        if deadlines[0, vertex] + deadlines[1, vertex] >= size:
+            on_left += left == size - 1 - deadlines[1, vertex]
+            on_right += right == size - 1 - deadlines[0, vertex]
+    side = int(left > right) if limit < size else int(on_left > on_right)
+    position, best, least = right if side else left, 0, size * size
+    for vertex in range(size):
+        if (
+            deadlines[side, vertex] > position
+            and deadlines[1 - side, vertex] == size - 1 - position
+        ):
+            urgency = deadlines[side, vertex] * size + starts[vertex + 1] - starts[vertex]
+            if urgency < least:
+                best, least = vertex, urgency
+    return side, best, position, on_right if side else on_left
+
+
+@helper
+def _look_ahead(
+    starts: Integers,
+    neighbours: Integers,
+    candidate: int,
+    deadlines: Integers,
+    probes: int,
+    scratch: Integers,
+    merits: NDArray[np.float64],
+    counters: NDArray[np.int64],
+) -> tuple[int, int, int, int]:
+    """Halve the window whose halves both shrink the others most, or one with a failing half.
+
+    Only the vertices with the best record are tried: `merits[0]` is each one's running gain per
+    unit of width. Return (side, vertex, deadline, 2), or 0 in place of 2 if that half fails.
+    """
+    size = len(starts) - 1
+    record, promise, trial = merits[0], merits[1], scratch[TRIAL : TRIAL + 2]
+    volume = _volume(deadlines)
+    for vertex in range(size):
+        counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+        noise = 0.5 + (counters[RANDOM] >> 40 & 1023) / 1024
+        width = deadlines[0, vertex] + deadlines[1, vertex] - (size - 1)
+        promise[vertex] = record[vertex] * width * noise
+    best, best_deadline, best_gain = 0, 0, 0.0
+    for _ in range(probes):
+        vertex = 0
+        for other in range(size):
+            if promise[other] > promise[vertex]:
+                vertex = other
+        if promise[vertex] == 0:
+            break
+        promise[vertex] = 0
+        middle = (deadlines[0, vertex] + size - 1 - deadlines[1, vertex]) // 2
+        gain = 1.0
+        for side in range(2):
+            deadline = size - 2 - middle if side else middle
+            _copy(deadlines, trial, scratch)
+            trial[side, vertex] = deadline
+            steps = _propagate(starts, neighbours, candidate, trial, scratch)
+            counters[STEPS] += abs(steps) + 2 * size
+            if steps < 0:
+                record[vertex] = min(UNTRIED, 1.1 * record[vertex])
+                return side, vertex, deadline, 0
+            gain *= volume - _volume(trial)
+        rate = gain**0.5 / (deadlines[0, vertex] + deadlines[1, vertex] - (size - 1))
+        record[vertex] = rate if record[vertex] == UNTRIED else 0.8 * record[vertex] + 0.2 * rate
+        if gain > best_gain:
+            best, best_deadline, best_gain = vertex, middle, gain
+    return 0, best, best_deadline, 2
+
+
+@kernel("b1(i4[::1], i4[::1], i8, i4[:, ::1], i4[:, ::1])")
+def propagate(
+    starts: Integers, neighbours: Integers, candidate: int, deadlines: Integers, scratch: Integers
+) -> bool:
+    return _propagate(starts, neighbours, candidate, deadlines, scratch) > 0
+
+
+@kernel(
+    "void(i4[::1], i4[::1], i4[::1], i8, i8, i8, i4[:, :, ::1], i1[::1], f8[::1], i4[::1],"
+    " i4[:, ::1], f8[:, ::1], i8[::1])"
+)
+def descend(
+    starts: Integers,
+    neighbours: Integers,
+    twins: Integers,
+    candidate: int,
+    ends: int,
+    budget: int,
+    stack: Integers,
+    marks: NDArray[np.int8],
+    shares: NDArray[np.float64],
+    tokens: Integers,
+    scratch: Integers,
+    merits: NDArray[np.float64],
+    counters: NDArray[np.int64],
+) -> None:
+    """Work off a stack of propagated nodes, top first, and write the proof to `tokens`.
+
+    Branch by filling the ends until `ends` positions are filled, then by looking ahead. Stop
+    after `budget` steps, when an array is full, or at an ordering, which is left on top.
+    """
+    size = len(starts) - 1
+    top, written = counters[TOP], counters[TOKENS]
+    while 0 < top < len(stack) and written + size + 5 <= len(tokens) and counters[STEPS] < budget:
+        node, mark, share = stack[top - 1], marks[top - 1], shares[top - 1]
+        if mark == OPEN_AFTER_REVERSAL or mark == DEAD_AFTER_REVERSAL:
+            tokens[written], tokens[written + 1] = SYMMETRY, 1
+            for vertex in range(size):
+                tokens[written + 2 + vertex] = vertex
+            written += size + 2
+        counters[NODES] += 1
+        if mark >= DEAD:
+            tokens[written] = FAILED
+            written += 1
+            top -= 1
+            continue
+        side, vertex, deadline, ways = _fill_an_end(starts, node, ends)
+        if side == -1:
+            counters[FOUND] = 1
+            break
+        if side == -2:
+            probes = size if share > 0.02 else PROBES  # The first choices weigh the most.
+            side, vertex, deadline, ways = _look_ahead(
+                starts, neighbours, candidate, node, probes, scratch, merits, counters
+            )
+        tokens[written], tokens[written + 1] = SPLIT + side, vertex
+        tokens[written + 2] = size - 1 - deadline if side else deadline
+        written += 3
+
+        marks[top], shares[top] = DEAD, 0.0
+        if ways:
+            _copy(node, stack[top], scratch)
+            stack[top, side, vertex] = deadline
+            steps = _propagate(starts, neighbours, candidate, stack[top], scratch)
+            counters[STEPS] += abs(steps)
+            marks[top], shares[top] = OPEN if steps > 0 else DEAD, share / ways
+
+        # The second child takes its parent's place.
+        _copy(node, node, scratch)
+        reversible = True
+        for other in range(size):
+            reversible &= node[0, other] == node[1, other]
+        last, mirrored_last = node[0, vertex], node[1, vertex]
+        for other in range(size):
+            alike = node[0, other] == last and node[1, other] == mirrored_last
+            if alike and twins[other] == twins[vertex]:
+                node[1 - side, other] = size - 2 - deadline
+                if reversible:
+                    node[side, other] = size - 2 - deadline
+        steps = _propagate(starts, neighbours, candidate, node, scratch)
+        counters[STEPS] += abs(steps) + 8 * size
+        marks[top - 1] = (OPEN if steps > 0 else DEAD) + reversible
+        shares[top - 1] = share - shares[top]
+        top += 1
+    counters[TOP], counters[TOKENS] = top, written

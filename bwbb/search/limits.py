@@ -1,0 +1,51 @@
+"""When a run must stop: its time, its work, or Ctrl-C."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bwbb import clock
+from bwbb.options import Options
+from bwbb.results import Status
+
+
+class Limits:
+    def __init__(self, options: Options, started: float) -> None:
+        self.work = 0.0
+        self._started = started
+        self._seconds = math.inf if options.time_limit is None else options.time_limit
+        self._most_work = math.inf if options.work_limit is None else options.work_limit
+        self._interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def work_left(self) -> float:
+        """What one more task may take, if its result is to come back in time."""
+        return min(self._most_work - self.work, 600 * (self._seconds - self.seconds))
+
+    def reached(self) -> Status | None:
+        if self._interrupted:
+            return "interrupted"
+        if self.seconds >= self._seconds:
+            return "time_limit"
+        return "work_limit" if self.work >= self._most_work else None
+
+    def must_hurry(self) -> bool:
+        return self.reached() in ("interrupted", "time_limit")
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn Ctrl-C into a request to stop, so that it never lands in half-done bookkeeping."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)

@@ -1,0 +1,107 @@
+"""Open nodes, and the steps that close them. The cache keeps both: their bytes are a format.
+
+A tree is never held whole. Each step says what became of one node, and the proof of a node is
+its step's tokens with the proofs of its children spliced in.
+"""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bwbb.graph import Integers
+from bwbb.search import kernels
+
+
+@dataclass(frozen=True)
+class Node:
+    """A subproblem. A paused depth-first search leaves a stack of them, to be closed top first."""
+
+    data: bytes
+    """Compressed: little-endian int32 deadlines, then float64 shares, then int8 marks."""
+    share: float
+    """The part of the tree that it is guessed to hold."""
+    symmetric: bool = False
+    """Whether automorphisms are still worth looking for."""
+
+    @classmethod
+    def single(cls, deadlines: Integers, share: float, symmetric: bool) -> "Node":
+        return cls.stacked(deadlines[None], [kernels.OPEN], [share], symmetric)
+
+    @classmethod
+    def stacked(
+        cls, stack: Integers, marks: ArrayLike, shares: ArrayLike, symmetric: bool = False
+    ) -> "Node":
+        parts = np.asarray(stack, "<i4"), np.asarray(shares, "<f8"), np.asarray(marks, "i1")
+        data = zlib.compress(b"".join(part.tobytes() for part in parts), 1)
+        return cls(data, float(parts[1].sum()), symmetric)
+
+    @cached_property
+    def key(self) -> bytes:
+        return hashlib.sha256(self.data).digest()[:16]
+
+    def unpack(self, vertices: int) -> tuple[Integers, NDArray[np.int8], NDArray[np.float64]]:
+        data = zlib.decompress(self.data)
+        count = len(data) // (8 * vertices + 9)
+        stack = np.frombuffer(data, "<i4", 2 * vertices * count).astype(np.int32)
+        shares = np.frombuffer(data, "<f8", count, stack.nbytes)
+        return stack.reshape(count, 2, vertices), np.frombuffer(data[-count:], "i1"), shares
+
+    def deadlines(self, vertices: int) -> Integers:
+        return self.unpack(vertices)[0][-1]
+
+
+@dataclass(frozen=True)
+class Step:
+    nodes: int = 1
+    children: tuple[Node, ...] = ()
+    gaps: tuple[int, ...] = ()
+    """How many tokens stand before each child. The rest follow the last."""
+    leaf: dict[str, Any] | None = None
+    """Describes an attached proof, as the certificate does."""
+    evidence: bytes | None = field(default=None, repr=False)
+    """The attached proof, or else the compressed tokens. None if it was not logged."""
+
+    @classmethod
+    def of_tokens(
+        cls, runs: Sequence[ArrayLike], children: Sequence[Node] = (), nodes: int = 1
+    ) -> "Step":
+        """`runs[i]` goes before `children[i]`."""
+        arrays = [np.asarray(run, "<i4") for run in runs]
+        evidence = zlib.compress(b"".join(array.tobytes() for array in arrays), 1)
+        gaps = tuple(len(array) for array in arrays[: len(children)])
+        return cls(nodes, tuple(children), gaps, None, evidence)
+
+    @classmethod
+    def from_outline(cls, outline: bytes, evidence: bytes | None = None) -> "Step":
+        head, _, body = outline.partition(b"\n")
+        fields, children, offset = json.loads(head), [], 0
+        for length, share, symmetric in fields["children"]:
+            children.append(Node(body[offset : offset + length], share, symmetric))
+            offset += length
+        gaps = tuple(fields["gaps"])
+        return cls(fields["nodes"], tuple(children), gaps, fields["leaf"], evidence)
+
+    def outline(self) -> bytes:
+        """All but the evidence: a line of JSON, then the children's data."""
+        children = [(len(child.data), child.share, child.symmetric) for child in self.children]
+        fields = {"nodes": self.nodes, "children": children, "gaps": self.gaps, "leaf": self.leaf}
+        return json.dumps(fields).encode() + b"\n" + b"".join(child.data for child in self.children)
+
+    def proof(self) -> list[bytes | Node]:
+        """Runs of tokens, and the children whose proofs go between them."""
+        if self.leaf is not None:
+            return [np.array(kernels.LEAF, "<i4").tobytes()]
+        assert self.evidence is not None
+        tokens, offset = zlib.decompress(self.evidence), 0
+        pieces: list[bytes | Node] = []
+        for gap, child in zip(self.gaps, self.children, strict=True):
+            pieces += [tokens[offset : offset + 4 * gap], child]
+            offset += 4 * gap
+        return [*pieces, tokens[offset:]]

@@ -1,0 +1,210 @@
+"""The coordinator's view of one tree: its open nodes, and where the closed ones' evidence is."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import IO, Any
+
+from bwbb.cache import Cache
+from bwbb.graph import Graph
+from bwbb.results import Stats
+from bwbb.search import kernels, models, windows
+from bwbb.search.nodes import Node, Step
+from bwbb.search.tasks import Outcome, Part, Strategy, Task
+
+PATIENCE = 20_000
+"""Work after which a node is split. It bounds what a kill can lose of one solver's learning."""
+SHORT_PATIENCE = 4_000
+"""The same, where a node that is no larger has already needed splitting."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the trees of one run share."""
+
+    graph: Graph
+    cache: Cache
+    stats: Stats
+    certifying: bool
+    caching: bool
+    stopping: Callable[[], bool]
+
+
+@dataclass(eq=False)
+class OpenNode:
+    node: Node
+    work: float = 0
+    slot: str | None = None
+    """Where its solver lives, once started."""
+    busy: bool = False
+    serial: int = field(default_factory=count().__next__)
+
+
+def tree_name(part: Part, strategy: Strategy) -> str:
+    return f"{strategy} on {part.graph.digest[:16]}"
+
+
+class Tree:
+    """The candidate is refuted when no node is open. Whatever the cache has closed stays closed."""
+
+    def __init__(
+        self,
+        context: Context,
+        part: Part,
+        strategy: Strategy,
+        candidate: int,
+        effort: dict[str, Any] | None = None,
+    ) -> None:
+        self.part, self.strategy, self.candidate = part, strategy, candidate
+        self.name = tree_name(part, strategy)
+        self.open: list[OpenNode] = []
+        self.nodes = 0
+        effort = effort or {}
+        self.work: float = effort.get("work", 0)
+        self.futile: bool = effort.get("futile", False)
+        self._split_share: float = effort.get("split_share", 2.0)
+        self._earlier_work: dict[str, float] = effort.get("nodes", {})
+        self._context = context
+        # A private copy of the evidence, since another process may prune the cache.
+        self._spool: IO[bytes] | None = None
+        self._spooled: dict[bytes, tuple[int, int, int]] = {}
+
+        whole = windows.whole(part.graph.vertices)
+        deadlines = windows.propagated(part.graph, candidate, whole)
+        self.root = Node.single(whole if deadlines is None else deadlines, 1.0, symmetric=True)
+        if deadlines is None:
+            self._keep(self.root, Step.of_tokens([[kernels.FAILED]]))
+        else:
+            self._adopt((self.root,))
+
+    @property
+    def progress(self) -> float:
+        """A guess at the part of the tree that is closed."""
+        return max(0.0, 1 - sum(entry.node.share for entry in self.open))
+
+    @property
+    def words(self) -> str:
+        if self.strategy.method == "descent":
+            return "window propagation"
+        partition = models.partition_for(self.strategy, self.part.graph.vertices, self.candidate)
+        blocks = partition.blocks if partition else 0
+        if self.strategy.method == "sdp":
+            return f"the {blocks}-partition SDP"
+        return f"clause learning on {blocks} blocks"
+
+    @property
+    def reason(self) -> str:
+        tree = f"a tree of {self.nodes:,} nodes" if self.nodes > 1 else "the root"
+        return f"{self.words} refutes {self.candidate} ({tree})"
+
+    def next_node(self, slot: str) -> OpenNode | None:
+        """The node that `slot` has started, or else the deepest that nobody has."""
+        waiting = [entry for entry in self.open if not entry.busy]
+        for wanted in (slot, None):
+            for entry in reversed(waiting):
+                if entry.slot == wanted:
+                    return entry
+        return None
+
+    def task(self, entry: OpenNode, seed: int, sdp_solver: str) -> Task:
+        patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
+        return Task(
+            self.strategy,
+            self.part,
+            self.candidate,
+            seed,
+            entry.node,
+            patience - entry.work,
+            logging=self._context.certifying or self._context.caching,
+            sdp_solver=sdp_solver,
+        )
+
+    def record(self, entry: OpenNode, outcome: Outcome) -> None:
+        stats, step = self._context.stats, outcome.step
+        self.work += outcome.work
+        entry.work += outcome.work
+        self.futile |= outcome.futile or outcome.order is not None
+        if step is None:
+            return
+        if step.children and entry.work >= PATIENCE:
+            self._split_share = min(self._split_share, entry.node.share)
+        self._context.cache.save_step(*self._key(entry.node), step.outline(), step.evidence)
+        stats.nodes += step.nodes
+        stats.relaxations_solved += self.strategy.method == "sdp"
+        if step.leaf:
+            stats.pruned_by_sdp += step.leaf["kind"] == "dual"
+            stats.pruned_by_clauses += step.leaf["kind"] == "clauses"
+        self._keep(entry.node, step)
+        self.open.remove(entry)
+        self._adopt(step.children)
+
+    def save_effort(self) -> None:
+        record = {
+            "work": int(self.work),
+            "futile": self.futile,
+            "split_share": self._split_share,
+            "nodes": {entry.node.key.hex(): int(entry.work) for entry in self.open if entry.work},
+        }
+        self._context.cache.save_effort(self._context.graph, self.candidate, self.name, record)
+
+    def tokens(self) -> Iterator[bytes]:
+        return (piece for piece in self._preorder() if isinstance(piece, bytes))
+
+    def leaves(self) -> Iterator[tuple[dict[str, Any], bytes]]:
+        for piece in self._preorder():
+            if isinstance(piece, Step) and piece.leaf is not None:
+                assert piece.evidence is not None
+                yield piece.leaf, piece.evidence
+
+    def discard(self) -> None:
+        if self._spool:
+            self._spool.close()
+
+    def _key(self, node: Node) -> tuple[Graph, int, str, bytes]:
+        return self._context.graph, self.candidate, self.name, node.key
+
+    def _adopt(self, nodes: tuple[Node, ...]) -> None:
+        """Open `nodes`, the first on top, less what an earlier run or another process has closed."""
+        context, pending = self._context, list(nodes)
+        while pending:
+            node = pending.pop()
+            if context.stopping() or (step := self._load(node)) is None:
+                self.open.append(OpenNode(node, self._earlier_work.get(node.key.hex(), 0)))
+                continue
+            context.stats.resumed_nodes += step.nodes
+            context.stats.relaxations_reused += self.strategy.method == "sdp"
+            self._keep(node, step)
+            pending += step.children
+
+    def _load(self, node: Node) -> Step | None:
+        cache = self._context.cache
+        if self._context.certifying:
+            logged = cache.load_evidence(*self._key(node))
+            return Step.from_outline(*logged) if logged else None
+        stored = cache.load_step(*self._key(node))
+        return Step.from_outline(stored[0]) if stored else None
+
+    def _keep(self, node: Node, step: Step) -> None:
+        self.nodes += step.nodes
+        if self._context.certifying:
+            assert step.evidence is not None
+            self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
+            outline = step.outline()
+            self._spooled[node.key] = self._spool.seek(0, 2), len(outline), len(step.evidence)
+            self._spool.writelines([outline, step.evidence])
+
+    def _preorder(self) -> Iterator[bytes | Step]:
+        assert self._spool
+        pending: list[bytes | Node] = [self.root]
+        while pending:
+            piece = pending.pop()
+            if isinstance(piece, bytes):
+                yield piece
+                continue
+            offset, outline_length, evidence_length = self._spooled[piece.key]
+            self._spool.seek(offset)
+            outline = self._spool.read(outline_length)
+            step = Step.from_outline(outline, self._spool.read(evidence_length))
+            yield step
+            pending += reversed(step.proof())

@@ -1,0 +1,32 @@
+"""The windows of a node, as the deadlines that `kernels` describes."""
+
+import numpy as np
+
+from bwbb.graph import Graph, Integers
+from bwbb.search import kernels
+
+
+def whole(vertices: int) -> Integers:
+    """The root's windows: any vertex anywhere."""
+    return np.full((2, vertices), vertices - 1, dtype=np.int32)
+
+
+def first_and_last(deadlines: Integers) -> tuple[Integers, Integers]:
+    return deadlines.shape[1] - 1 - deadlines[1], deadlines[0]
+
+
+def is_reversible(deadlines: Integers) -> bool:
+    return np.array_equal(deadlines[0], deadlines[1])
+
+
+def fresh_scratch(vertices: int) -> Integers:
+    """Working space in which every vertex counts as changed."""
+    return np.full((kernels.SCRATCH_ROWS, vertices), vertices, dtype=np.int32)
+
+
+def propagated(graph: Graph, candidate: int, deadlines: Integers) -> Integers | None:
+    """The fixpoint, or None if it shows that no ordering within the windows meets `candidate`."""
+    deadlines = np.array(deadlines, dtype=np.int32)
+    scratch = fresh_scratch(graph.vertices)
+    alive = kernels.propagate(graph.starts, graph.neighbours, candidate, deadlines, scratch)
+    return deadlines if alive else None

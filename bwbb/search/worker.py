@@ -1,0 +1,83 @@
+"""Runs tasks, and keeps the jobs that later tasks carry on. As a program, it serves one pipe."""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+import time
+from typing import Protocol
+
+from bwbb.search.descent import Descent
+from bwbb.search.tasks import Outcome, Task
+from bwbb.upper.annealing import Annealer
+
+ABANDONED_SECONDS = 600
+"""A cluster's workers outlive a coordinator that is killed, and must drop its jobs themselves."""
+SET_PARENT_DEATH_SIGNAL = 1
+
+
+class Job(Protocol):
+    def advance(self, task: Task) -> Outcome: ...
+
+
+class Annealing:
+    def __init__(self, task: Task) -> None:
+        self._annealer = Annealer(task.part.graph, task.seed)
+
+    def advance(self, task: Task) -> Outcome:
+        assert task.order is not None
+        start = self._annealer.work
+        order = self._annealer.advance(task.work, task.order, task.candidate, task.hint)
+        return Outcome(1 + self._annealer.work - start, order=order)
+
+
+_jobs: dict[tuple[str, str], tuple[Job, float]] = {}
+
+
+def perform(task: Task) -> Outcome:
+    forget(task.run, task.wanted)
+    kept = _jobs.pop((task.run, task.job), None)
+    job = kept[0] if kept else _start(task)
+    outcome = job.advance(task)
+    if outcome.step is None and not outcome.futile:
+        _jobs[task.run, task.job] = job, time.monotonic()
+    return outcome
+
+
+def forget(run: str, wanted: frozenset[str] = frozenset()) -> None:
+    for key, (_, used) in list(_jobs.items()):
+        if key[1] not in wanted if key[0] == run else time.monotonic() - used > ABANDONED_SECONDS:
+            _jobs.pop(key, None)
+
+
+def _start(task: Task) -> Job:
+    if task.strategy.method == "clauses":
+        from bwbb.search.clauses import Clauses  # An easy graph never pays for these imports.
+
+        return Clauses(task)
+    if task.strategy.method == "sdp":
+        from bwbb.search.relaxations import Relaxations
+
+        return Relaxations(task)
+    return Annealing(task) if task.strategy.method == "annealing" else Descent(task)
+
+
+def serve() -> None:
+    """Answer pickled calls until the parent closes the pipe, as its death does too."""
+    if sys.platform == "linux":  # Do not even finish the current call.
+        ctypes.CDLL(None).prctl(SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not land among the replies.
+    try:
+        while True:
+            function, arguments = pickle.load(sys.stdin.buffer)
+            try:
+                reply = function(*arguments), None
+            except Exception as error:
+                reply = None, error
+            pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+    except (EOFError, OSError, pickle.UnpicklingError):
+        os._exit(0)
