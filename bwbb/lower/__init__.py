@@ -1,4 +1,4 @@
-"""Lower bounds that cost little. Each takes its value from the checker, which so accepts it."""
+"""Lower bounds that cost little. Each takes its value from the checker, so the two agree."""
 
 from collections.abc import Iterator
 
