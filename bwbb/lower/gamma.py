@@ -10,7 +10,7 @@ from bwbb.checker.bounds import all_ball_sizes, fit, margins, proven_by_gamma, s
 from bwbb.graph import Graph
 from bwbb.lower.bound import LowerBound
 
-STEPS = 30_000_000
+STEPS = 40_000_000
 PEELED_SHARE = 0.15
 
 
