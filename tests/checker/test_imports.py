@@ -35,7 +35,8 @@ def test_no_statement_of_the_checker_imports_the_solver():
 def test_loading_the_checker_loads_no_solver():
     loaded = loaded_by(f"bwbb.checker.{file.stem}" for file in FILES if file.stem != "__init__")
     assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
-    assert [name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)] == []
+    others = {name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)}
+    assert others <= {"bwbb.clock"}  # bwbb.compiled times its compiling.
 
 
 def test_writing_a_certificate_needs_no_compiler():
