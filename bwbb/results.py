@@ -55,6 +55,8 @@ class Result:
     """(seconds, lower, upper) each time that a bound moved."""
     labels: Sequence[Hashable] | None = field(default=None, repr=False)
     """`labels[v]` names vertex v, where the input names its vertices."""
+    notes: tuple[str, ...] = ()
+    """What the reader dropped or assumed."""
 
     @property
     def optimal(self) -> bool:
@@ -63,3 +65,33 @@ class Result:
     @property
     def position(self) -> Integers:
         return invert(self.order)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Whether the bandwidth is at most `candidate`. `result` holds all that the run proved."""
+
+    candidate: int
+    answer: Literal["yes", "no", "unknown"]
+    result: Result = field(repr=False)
+
+    @property
+    def order(self) -> Integers | None:
+        """An order that meets the candidate, if the answer is yes."""
+        return self.result.order if self.answer == "yes" else None
+
+    def __bool__(self) -> bool:
+        raise TypeError('a decision may be "unknown": compare its answer with "yes" or "no"')
+
+
+@dataclass(frozen=True)
+class Info:
+    format: str
+    vertices: int
+    edges: int
+    components: int
+    largest_degree: int
+    given_bandwidth: int
+    digest: str
+    """Names the edge set in the cache and in certificates."""
+    notes: tuple[str, ...]

@@ -1,0 +1,90 @@
+"""Checks the types of a caller's arguments, so that a mistake is named before any work starts."""
+
+import numbers
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Union
+
+import numpy as np
+
+from bwbb.atomic import PathLike
+from bwbb.errors import InputError
+from bwbb.formats import Input
+from bwbb.graph import Graph
+from bwbb.options import Options
+
+if TYPE_CHECKING:
+    import networkx
+    from scipy.sparse import sparray, spmatrix
+
+GraphLike: TypeAlias = Union[
+    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", Input, Graph
+]
+
+
+class Reading(TypedDict, total=False):
+    """The keywords of `read`, which every function that takes a graph passes on."""
+
+    format: str | None
+    drop_zeros: bool
+    encoding: str | None
+    header: bool | None
+    delimiter: str | None
+    member: str | None
+
+
+def require(name: str, value: object, kind: Any, words: str) -> None:
+    if not isinstance(value, kind):
+        raise _mistyped(name, value, words)
+
+
+def whole(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise _mistyped(name, value, "a whole number")
+    return int(value)
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise _mistyped(name, value, "a number")
+    return float(value)
+
+
+def require_paths(**paths: object) -> None:
+    for name, path in paths.items():
+        require(name, path, str | os.PathLike | None, "a path")
+        if path == "":
+            raise InputError(f"the path of the {name} is empty")
+
+
+def options(
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    sdp_solver: str = Options.sdp_solver,
+    prune: str | Iterable[str] = Options.prune,
+    scheduler: str | None = None,
+) -> Options:
+    require("scheduler", scheduler, str | None, "an address such as 'tcp://host:8786'")
+    require("sdp_solver", sdp_solver, str, "a string")
+    return Options(
+        time_limit=None if time_limit is None else real("time_limit", time_limit),
+        work_limit=None if work_limit is None else whole("work_limit", work_limit),
+        threads=whole("threads", threads),
+        seed=whole("seed", seed),
+        sdp_solver=sdp_solver,
+        prune=_pruners(prune),
+        scheduler=scheduler,
+    )
+
+
+def _pruners(prune: str | Iterable[str]) -> tuple[str, ...]:
+    require("prune", prune, Iterable, "a string or a sequence of strings")
+    names = prune.split(",") if isinstance(prune, str) else prune
+    cleaned = tuple(dict.fromkeys(str(name).strip().lower() for name in names))
+    return {("none",): (), ("both",): Options.prune}.get(cleaned, cleaned)
+
+
+def _mistyped(name: str, value: object, words: str) -> InputError:
+    return InputError(f"{name} must be {words}, not {type(value).__name__}")

@@ -1,0 +1,71 @@
+"""The public functions that do no search: they read, make and describe graphs, and check proofs."""
+
+import os
+from typing import Unpack
+
+import numpy as np
+
+from bwbb import families, formats
+from bwbb.api.arguments import GraphLike, Reading, require, whole
+from bwbb.atomic import PathLike
+from bwbb.checker import verify as checker
+from bwbb.formats import Input
+from bwbb.results import Info
+
+
+def read(
+    graph: GraphLike,
+    *,
+    format: str | None = None,
+    drop_zeros: bool = False,
+    encoding: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    member: str | None = None,
+) -> Input:
+    """Read a path, a SciPy sparse array, a NumPy array or a NetworkX graph, once for many calls.
+
+    What is not given is detected. `header` says whether an edge list starts with a header row,
+    and `member` picks a file in an archive or a variable in a MATLAB or NumPy file.
+    """
+    texts = {"format": format, "encoding": encoding, "delimiter": delimiter, "member": member}
+    for name, text in texts.items():
+        require(name, text, str | None, "a string")
+    require("drop_zeros", drop_zeros, bool | np.bool, "True or False")
+    require("header", header, bool | None, "True, False or None")
+    return formats.read(graph, drop_zeros=drop_zeros, header=header, **texts)
+
+
+def generate(family: str, *arguments: int, shuffle: int | None = None) -> Input:
+    """A graph such as `generate("torus", 7)`. `shuffle` is the seed of a random renumbering."""
+    require("family", family, str, "a string")
+    numbers = [whole("each argument of a family", argument) for argument in arguments]
+    name = " ".join([family, *map(str, numbers)])
+    if shuffle is not None:
+        shuffle = whole("shuffle", shuffle)
+        name += f" --shuffle {shuffle}"
+    return Input(name, "generated", families.generate(family, numbers, shuffle=shuffle))
+
+
+def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
+    """What was read, and what was dropped or assumed on the way."""
+    from scipy.sparse.csgraph import connected_components
+
+    input = read(graph, **reading)
+    found = input.graph
+    return Info(
+        format=input.format,
+        vertices=found.vertices,
+        edges=found.edges,
+        components=int(connected_components(found.matrix(), return_labels=False)),
+        largest_degree=int(found.degrees.max(initial=0)),
+        given_bandwidth=found.bandwidth(),
+        digest=found.digest,
+        notes=input.notes,
+    )
+
+
+def verify(graph: GraphLike, certificate: PathLike, **reading: Unpack[Reading]) -> checker.Verdict:
+    """Check a certificate against the graph, without search and without the cache."""
+    require("certificate", certificate, str | os.PathLike, "a path")
+    return checker.verify(read(graph, **reading).graph, certificate)

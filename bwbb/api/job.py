@@ -1,0 +1,134 @@
+"""One run on one graph. The public functions and the command line each set one up."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from bwbb import clock
+from bwbb.api.arguments import GraphLike, Reading, require, require_paths
+from bwbb.api.graphs import read
+from bwbb.atomic import PathLike, check_outputs
+from bwbb.errors import InputError
+from bwbb.formats import Input
+from bwbb.options import Options
+from bwbb.results import Decision, Progress, Result, Stats
+from bwbb.upper.cuthill_mckee import cuthill_mckee
+
+ANNEALING_WORK = 200, 30, 20_000
+"""Where the user sets no limit: at least, for each vertex, and at most."""
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
+
+
+@dataclass(frozen=True)
+class Job:
+    input: Input
+    options: Options
+    started: float
+    cache: PathLike | None
+    certificate: PathLike | None
+    progress: Callable[[Progress], None]
+    warn: Callable[[str], None]
+
+    @classmethod
+    def start(
+        cls,
+        graph: GraphLike,
+        reading: Reading,
+        options: Options,
+        *,
+        cache: PathLike | None = None,
+        certificate: PathLike | None = None,
+        outputs: Iterable[PathLike | None] = (),
+        progress: Callable[[Progress], None] | None = None,
+        warn: Callable[[str], None] = _warn,
+        started: float | None = None,
+    ) -> "Job":
+        """Start the clock, refuse outputs that cannot be written, and read the graph."""
+        started = clock.now() if started is None else started
+        require_paths(cache=cache, certificate=certificate)
+        require("progress", progress, Callable | None, "a function")
+        kept = [path for path in (graph, cache) if isinstance(path, str | os.PathLike)]
+        check_outputs([certificate, *outputs], kept)
+        input = read(graph, **reading)
+        return cls(input, options, started, cache, certificate, progress or (lambda _: None), warn)
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self.started
+
+    def solve(self) -> Result:
+        return self._search(self.options)
+
+    def decide(self, candidate: int) -> Decision:
+        if candidate < 0:
+            raise InputError(f"the candidate bandwidth must be 0 or more, not {candidate}")
+        result = self._search(self.options, decide=candidate)
+        answer: Literal["yes", "no", "unknown"] = (
+            "yes" if result.upper <= candidate else "no" if result.lower > candidate else "unknown"
+        )
+        return Decision(candidate, answer, result)
+
+    def reorder(self, method: str) -> Result:
+        if method in ("cm", "rcm"):
+            return self._sweep(reverse=method == "rcm")
+        if method != "anneal":
+            raise InputError(f"--method must be one of cm, rcm, anneal, not {method!r}")
+        if (self.options.time_limit, self.options.work_limit) != (None, None):
+            return self._search(self.options, proving=False)
+        least, each, most = ANNEALING_WORK
+        work = max(least, min(most, each * self.input.graph.vertices))
+        result = self._search(replace(self.options, work_limit=work), proving=False)
+        return replace(result, status="heuristic") if result.status == "work_limit" else result
+
+    def _search(self, options: Options, decide: int | None = None, proving: bool = True) -> Result:
+        from bwbb.search.loop import search  # Loads numba, which Cuthill-McKee does without.
+
+        result = search(
+            self.input.graph,
+            options,
+            started=self.started,
+            decide=decide,
+            proving=proving,
+            name=self.input.name,
+            cache=self.cache,
+            certificate=self.certificate,
+            progress=self.progress,
+            warn=self.warn,
+        )
+        return replace(result, labels=self.input.labels, notes=self.input.notes)
+
+    def _sweep(self, reverse: bool) -> Result:
+        graph = self.input.graph
+        order, reason = cuthill_mckee(graph), "Cuthill-McKee"
+        if reverse:
+            order, reason = order[::-1].copy(), f"reverse {reason}"
+        given, upper = graph.bandwidth(), graph.bandwidth(order)
+        if given <= upper:
+            order, upper = np.arange(graph.vertices, dtype=np.int32), given
+            reason = "the given order"
+        degree = int(graph.degrees.max(initial=0))
+        lower, seconds = (degree + 1) // 2, self.seconds
+        self.progress(Progress(seconds, lower, upper, None, reason, news=True))
+        return Result(
+            vertices=graph.vertices,
+            edges=graph.edges,
+            given_bandwidth=given,
+            lower=lower,
+            upper=upper,
+            status="optimal" if lower == upper else "heuristic",
+            order=order,
+            lower_reason=f"a vertex of degree {degree}" if degree else "no bandwidth is below 0",
+            upper_reason=reason,
+            seconds=seconds,
+            stats=Stats(),
+            history=((seconds, lower, upper),),
+            labels=self.input.labels,
+            notes=self.input.notes,
+        )

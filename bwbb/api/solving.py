@@ -1,0 +1,83 @@
+"""The public functions that order a graph."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, Unpack
+
+from bwbb.api import arguments
+from bwbb.api.arguments import GraphLike, Reading
+from bwbb.api.job import Job
+from bwbb.atomic import PathLike
+from bwbb.options import PRUNERS
+from bwbb.results import Decision, Progress, Result
+
+
+def solve(
+    graph: GraphLike,
+    *,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    cache: PathLike | None = None,
+    sdp_solver: str = "auto",
+    prune: str | Sequence[str] = PRUNERS,
+    scheduler: str | None = None,
+    certificate: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Find an order, and prove `lower <= bandwidth <= upper`.
+
+    `graph` is a path, a SciPy sparse array, a NumPy array or a NetworkX graph. The run goes on
+    until the bounds meet, a limit is reached or Ctrl-C is pressed, and `status` says which.
+    The keywords mirror the options of `bwbb solve`. Bad input raises InputError.
+    """
+    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver, prune, scheduler)
+    job = Job.start(
+        graph, reading, options, cache=cache, certificate=certificate, progress=progress
+    )
+    return job.solve()
+
+
+def decide(
+    graph: GraphLike,
+    candidate: int,
+    *,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    cache: PathLike | None = None,
+    sdp_solver: str = "auto",
+    prune: str | Sequence[str] = PRUNERS,
+    scheduler: str | None = None,
+    certificate: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[Reading],
+) -> Decision:
+    """Is the bandwidth at most `candidate`? The answer is "yes", "no" or, at a limit, "unknown"."""
+    candidate = arguments.whole("candidate", candidate)
+    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver, prune, scheduler)
+    job = Job.start(
+        graph, reading, options, cache=cache, certificate=certificate, progress=progress
+    )
+    return job.decide(candidate)
+
+
+def reorder(
+    graph: GraphLike,
+    *,
+    method: Literal["cm", "rcm", "anneal"] = "anneal",
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Find a narrow order of a graph of any size, never wider than the given one.
+
+    Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
+    """
+    options = arguments.options(time_limit, work_limit, threads, seed)
+    return Job.start(graph, reading, options, progress=progress).reorder(method)

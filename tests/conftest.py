@@ -1,0 +1,10 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def default_cache(tmp_path_factory, monkeypatch):
+    """No test reads or writes the user's cache, or another test's."""
+    path = tmp_path_factory.mktemp("cache") / "cache.sqlite"
+    monkeypatch.setenv("BWBB_CACHE", str(path))
+    monkeypatch.delenv("BWBB_CACHE_LIMIT", raising=False)
+    return path
