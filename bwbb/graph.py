@@ -24,17 +24,24 @@ class Graph:
     @classmethod
     def from_edges(cls, vertices: int, tails: ArrayLike, heads: ArrayLike) -> "Graph":
         """Build a graph from pairs of vertices, dropping loops, duplicates and directions."""
-        tails, heads = np.asarray(tails, dtype=np.int64), np.asarray(heads, dtype=np.int64)
-        proper = tails != heads
-        tails, heads = tails[proper], heads[proper]
-        keys = np.concatenate([tails << 32 | heads, heads << 32 | tails])
+        tails, heads = np.asarray(tails, dtype=np.int32), np.asarray(heads, dtype=np.int32)
+        if not (proper := tails != heads).all():
+            tails, heads = tails[proper], heads[proper]
+        # In place throughout: on a large graph, fresh memory costs more than the sort.
+        keys = np.concatenate([tails, heads], dtype=np.int64)
+        keys <<= 32
+        keys[: len(heads)] |= heads
+        keys[len(heads) :] |= tails
         keys.sort()
         fresh = np.ones(len(keys), dtype=bool)
-        fresh[1:] = keys[1:] != keys[:-1]
-        keys = keys[fresh]
+        np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
+        if not fresh.all():
+            keys = keys[fresh]
+        neighbours = keys.astype(np.int32)
+        keys >>= 32
         starts = np.zeros(vertices + 1, dtype=np.int32)
-        np.cumsum(np.bincount(keys >> 32, minlength=vertices), out=starts[1:])
-        return cls(starts, keys.astype(np.int32))
+        np.cumsum(np.bincount(keys, minlength=vertices), out=starts[1:])
+        return cls(starts, neighbours)
 
     @property
     def vertices(self) -> int:

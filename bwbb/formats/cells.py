@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from bwbb.errors import InputError
+from bwbb.formats.numbers import is_number
 from bwbb.formats.source import Line, Source
 
 COMMENTS = "#%"
@@ -102,6 +103,15 @@ class Sheet:
                 f"Split lines at {best[0]!r} and not {best[1]!r}; --delimiter names another."
             )
         return best[0] if best else BLANKS
+
+
+def with_point(cell: str) -> str:
+    return cell.replace(",", ".")
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, with a decimal point or a decimal comma."""
+    return is_number(with_point(cell))
 
 
 def _record(first: Line, following: Iterator[Line]) -> Iterator[str]:

@@ -152,11 +152,11 @@ def _graph_of_matrix(matrix: Matrix, notes: list[str]) -> Graph:
     distinct = graph.edges
     if matrix.symmetry == "general":
         if stored > distinct:
-            keys = (matrix.rows.astype(np.int64) << 32 | matrix.columns)[
-                matrix.rows != matrix.columns
-            ]
+            keys = np.left_shift(matrix.rows, 32, dtype=np.int64)
+            keys |= matrix.columns
             keys.sort()
-            distinct = 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))
+            repeated = keys[1:][keys[1:] == keys[:-1]]
+            distinct = stored - int(np.count_nonzero(repeated >> 32 != repeated & 0xFFFFFFFF))
         if unmatched := 2 * graph.edges - distinct:
             entries = counted(unmatched, "entry", "entries")
             notes.append(f"Symmetrised the pattern by mirroring {entries}.")

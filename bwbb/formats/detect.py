@@ -7,6 +7,8 @@ from itertools import islice
 from pathlib import PurePath
 from typing import NamedTuple
 
+import numpy as np
+
 from bwbb.errors import InputError
 from bwbb.formats import (
     arrays,
@@ -82,7 +84,8 @@ def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
         if sized := _format_by_size_line(source):
             return _read_guessed(source, sized)
         with suppress(InputError):  # Its checks are too strict for an edge list to pass by luck.
-            return "metis", metis.read(source)
+            if np.size((edges := metis.read(source)).tails):
+                return "metis", edges
     return _read_guessed(source, "table" if table.is_table(source) else "edge-list")
 
 

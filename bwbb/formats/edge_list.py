@@ -1,16 +1,17 @@
 """Edge lists and CSV: a row is an edge, and the vertices are the labels that occur."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bwbb.errors import InputError
-from bwbb.formats.cells import BLANKS, COMMENTS, Row, Sheet
+from bwbb.formats.cells import BLANKS, COMMENTS, Row, Sheet, is_value
 from bwbb.formats.content import Edges, counted, edges_by_name
 from bwbb.formats.limits import check_size
 from bwbb.formats.numbers import check_announced, integer, is_number, is_whole, plain_columns
@@ -24,6 +25,7 @@ _HEAD = re.compile(
     rf"{_NOUN}?(?:target|dst|dest|destination|to|head|end|child){_NOUN}*|{_NOUN}[2b]"
 )
 _ROW_NUMBERS = ("", "id", "index", "edge", "edgeid", "no", "unnamed0")
+_MISSING = re.compile(r"#?n/?a|nan|-?inf|null|none|#\S+[!?]|[-?.]", re.I)
 _LEADING_ZERO = re.compile(rb"[\s,;|]0\d")
 _SAY_HEADER = "say --header or --no-header"
 
@@ -54,6 +56,8 @@ def read(source: Source) -> Edges:
         raise rows[0].line.error(
             f"could be an edge, or the numbers of vertices and edges; {_SAY_HEADER}"
         )
+    if _has_gaps(edges):
+        source.notes.append("The vertices are the numbers that occur; others were left out.")
     if further := rows[0].width - 2:
         source.notes.append(f"Ignored {counted(further, 'further column')}.")
     return edges
@@ -63,12 +67,12 @@ def _is_numbered(row: Row) -> bool:
     return len(row.cells) >= 2 and is_whole(row.cells[0]) and is_whole(row.cells[1])
 
 
-def _simplified(row: Row) -> list[str]:
-    return [re.sub(r"[\W_]", "", cell.lower()) for cell in row.cells]
+def _simplified(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def _named_ends(row: Row) -> tuple[int, int] | None:
-    names = _simplified(row)
+    names = [_simplified(cell) for cell in row.cells]
     tails = [column for column, name in enumerate(names) if _TAIL.fullmatch(name)]
     heads = [column for column, name in enumerate(names) if _HEAD.fullmatch(name)]
     return (tails[0], heads[0]) if tails and heads else None
@@ -118,19 +122,15 @@ def _starts_with_header(rows: list[Row], given: bool | None) -> bool:
     else:
         for column, cell in enumerate(first.cells):
             values = [row.cells[column] for row in below if any(row.cells[column : column + 1])]
-            if cell and values and all(map(_is_weight, values)):
-                return not _is_weight(cell)
+            if cell and values and all(map(is_value, values)):
+                return not is_value(cell)
     raise first.line.error(f"{quoted(first.line.text)} could be an edge or a header; {_SAY_HEADER}")
-
-
-def _is_weight(cell: str) -> bool:
-    return is_number(cell.replace(",", "."))
 
 
 def _end_columns(header: Row | None) -> tuple[int, int]:
     if header is None:
         return 0, 1
-    has_row_numbers = header.width > 2 and _simplified(header)[0] in _ROW_NUMBERS
+    has_row_numbers = header.width > 2 and _simplified(header.cells[0]) in _ROW_NUMBERS
     return _named_ends(header) or ((1, 2) if has_row_numbers else (0, 1))
 
 
@@ -149,7 +149,6 @@ def _read_numbered(
         return None
     names, ends = np.unique(np.stack([table[column] for column in columns]), return_inverse=True)
     check_size(len(names), ends.shape[1])
-    _note_gaps(names, sheet.source)
     return Edges(len(names), ends[0], ends[1], tuple(map(str, names.tolist())))
 
 
@@ -166,21 +165,23 @@ def _read_any(sheet: Sheet, first: Row, header: Row | None, columns: tuple[int, 
         ends += (row.cells[column] for column in columns)
     names, notes = list(dict.fromkeys(ends)), sheet.source.notes
     check_size(len(names), len(ends) // 2)
-    if all(map(is_whole, names)):
+    words = [name for name in names if not is_whole(name)]
+    _check_comments(sheet, first, numbered=not words)
+    if not words:
         values = {name: integer(name, first.line) for name in names}
         # Numerical programs write 3.0 for 3. A leading zero, though, is part of a name.
         spelling = {name: name if name.isdigit() else str(values[name]) for name in names}
         names = list(
             dict.fromkeys(spelling[name] for name in sorted(names, key=values.__getitem__))
         )
-        _note_gaps(np.array(sorted(set(values.values())), dtype=object), sheet.source)
         _note_lookalikes(names, (name.lstrip("0") for name in names), notes)
         return edges_by_name(names, map(spelling.__getitem__, ends))
-    _check_comments(sheet, first)
-    words = [name for name in names if not is_whole(name)]
     if 2 * len(words) < len(names):
+        for word in filter(_MISSING.fullmatch, words):
+            line = next(row.line for row in sheet.rows() if word in row.cells)
+            raise line.error(f"has the missing value {quoted(word)} in place of a vertex")
         notes.append(f"Took {quoted(words[0])} as a vertex, though most vertices are numbers.")
-    _note_lookalikes(names, (" ".join(name.casefold().split()) for name in names), notes)
+    _note_lookalikes(names, map(_simplified, names), notes)
     return edges_by_name(names, ends)
 
 
@@ -199,20 +200,21 @@ def _check_width(row: Row, first: Row, header: Row | None, delimiter: str) -> No
         return
     extra = max(row, first, key=lambda either: either.width)
     for cell in filter(None, extra.cells[2:]):
-        if cell.isdigit() if _is_numbered(extra) else not _is_weight(cell):
+        if cell.isdigit() if _is_numbered(extra) else not is_value(cell):
             raise row.line.error(
                 f"has {row.width} columns, and line {first.line.number} has {first.width}; "
                 "an edge list needs even rows, and --format or --delimiter reads it otherwise"
             )
 
 
-def _check_comments(sheet: Sheet, first: Row) -> None:
-    """A row that starts with a hashtag must not vanish as a comment."""
+def _check_comments(sheet: Sheet, first: Row, numbered: bool) -> None:
+    """A row that starts with a hashtag, or a spreadsheet's #N/A, must not vanish as a comment."""
+    start = re.compile(r"\s*#(N/A|\S+[!?])" if numbered else rf"\s*[{COMMENTS}]\w")
     for line in sheet.source.lines():
-        if re.match(rf"\s*[{COMMENTS}]\w", line.text):
+        if start.match(line.text):
             row = Row(line, sheet.split(line._replace(text=line.text.replace('"', "")), iter(())))
-            is_header = _named_ends(row) or (sheet.source.header is False and line.number == 1)
-            if row.width == first.width and not is_header:
+            is_header = line.number == 1 and sheet.source.header is False
+            if row.width == first.width and not is_header and not _named_ends(row):
                 raise line.error(
                     "could be an edge or a comment; put the label in double quotes, "
                     f"or a space after the {line.text.lstrip()[0]}"
@@ -243,16 +245,15 @@ def _with_size(edges: Edges, header: Row, source: Source) -> Edges:
         raise header.line.error(
             f"announces {vertices} vertices, but they run from {min(numbers)} to {max(numbers)}"
         )
-    source.notes[:] = [note for note in source.notes if not note.startswith("The vertices are")]
     source.notes.append(f"Took line {header.line.number} as the size, and counted from {base}.")
     index = np.array(numbers) - base
     tails, heads = index[np.asarray(edges.tails)], index[np.asarray(edges.heads)]
     return replace(edges, vertices=vertices, tails=tails, heads=heads, labels=None)
 
 
-def _note_gaps(numbers: NDArray, source: Source) -> None:
-    if int(numbers[-1]) - int(numbers[0]) >= len(numbers):
-        source.notes.append("The vertices are the numbers that occur; others were left out.")
+def _has_gaps(edges: Edges) -> bool:
+    labels = cast(tuple[str, ...], edges.labels)
+    return all(map(str.isdecimal, labels)) and float(labels[-1]) - float(labels[0]) >= len(labels)
 
 
 def _note_lookalikes(names: list[str], keys: Iterable[str], notes: list[str]) -> None:

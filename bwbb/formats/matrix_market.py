@@ -67,6 +67,9 @@ def read(source: Source) -> Matrix:
     if field == "pattern" and width == 3:
         field = "real"
         source.notes.append("The banner says pattern, but entries have values; read them as real.")
+    elif field != "pattern" and width == 2 and entries[0] > 1:
+        source.notes.append(f"The banner says {field}, but entries have no values.")
+        field = "pattern"
     table = Table(source, size_line, [integer, integer, *_FIELDS[field]], _COMMENTS)
     check_announced(entries[0], len(table), "entries")
     return Matrix(size, *table.vertices(size), join_parts(table.columns[2:]), symmetry)

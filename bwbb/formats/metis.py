@@ -1,5 +1,7 @@
 """METIS and Chaco: "VERTICES EDGES [FORMAT [WEIGHTS]]", then each vertex's neighbours."""
 
+from itertools import islice
+
 import numpy as np
 
 from bwbb.errors import InputError
@@ -26,9 +28,7 @@ def read(source: Source) -> Edges:
     step = 1 + int(flags[2])
 
     # A blank line is a vertex without neighbours, unless there are enough lines without it.
-    filled = sum(1 for _ in source.lines(_COMMENTS, after=header))
-    if filled > vertices:
-        check_announced(vertices, filled, "vertices")
+    filled = sum(1 for _ in islice(source.lines(_COMMENTS, after=header), vertices))
     degrees: list[int] = []
     neighbours: list[int] = []
     for line in source.lines(_COMMENTS, after=header, blank=filled < vertices):

@@ -135,7 +135,11 @@ class Table:
                 np.argmax((np.minimum(tails, heads) < 1) | (np.maximum(tails, heads) > count))
             )
             check_indices([tails[row], heads[row]], next(islice(self._lines(), row, None)), count)
-        return tails.astype(np.int32) - 1, heads.astype(np.int32) - 1
+        return _from_zero(tails), _from_zero(heads)
+
+
+def _from_zero(indices: NDArray) -> NDArray[np.int32]:
+    return np.subtract(indices, 1, out=np.empty(len(indices), np.int32), casting="unsafe")
 
 
 def plain_columns(
@@ -165,4 +169,4 @@ def join_parts(columns: list[NDArray]) -> NDArray | None:
     """Values from no column, from one, or from their real and imaginary parts."""
     if len(columns) == 2:  # Arithmetic with 1j would turn an infinite part into NaN.
         return np.column_stack(columns).view(np.complex128).ravel()
-    return columns[0].copy() if columns else None
+    return np.ascontiguousarray(columns[0]) if columns else None

@@ -21,6 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Five bytes have no meaning in this code page. Escapes keep labels with them distinct.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
+}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -56,7 +60,8 @@ class Source:
         """The data as UTF-8 with no byte-order mark, and with lines that end in LF."""
         text = self._as_utf8().removeprefix(codecs.BOM_UTF8)
         if b"\0" in text:
-            raise InputError("is binary, and in no format that bwbb reads")
+            line = text.count(b"\n", 0, text.index(b"\0")) + 1
+            raise InputError(f"line {line}: has a zero byte; the file is damaged, or not text")
         if b"\r" in text:  # CR CR LF is CRLF written through a text-mode file on Windows.
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return text.removesuffix(b"\x1a")  # DOS marks the end of a file so.
@@ -104,8 +109,8 @@ class Source:
         self.notes.append(
             f"Line {line} is not UTF-8, so assumed Windows-1252; --encoding names another."
         )
-        # Five bytes have no meaning in this code page. Escapes keep such labels distinct.
-        return self.data.decode("cp1252", "backslashreplace").encode()
+        # Byte by byte, so that one stray byte does not garble the UTF-8 around it.
+        return self.data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252).encode()
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

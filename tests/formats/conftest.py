@@ -1,0 +1,15 @@
+import pytest
+
+from bwbb.formats import read
+
+
+@pytest.fixture
+def read_file(tmp_path):
+    """Read text or bytes as a file, by default one whose name gives no hint."""
+
+    def write_and_read(content, name="input", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read(path, **options)
+
+    return write_and_read
