@@ -48,7 +48,7 @@ class Clauses:
         answer = self._solve(task.work)
         outcome = Outcome(self._work - start)
         if answer is False:
-            leaf = {"kind": "clauses", "cuts": self._cuts, "order": self._counting_order}
+            leaf = {"kind": "clauses", "cuts": self._cuts, "counting_order": self._counting_order}
             outcome.step = Step(leaf=leaf, evidence=self._proof())
         elif answer:
             order = self._order()

@@ -89,7 +89,7 @@ class Descent:
 
 
 def _deal(marks: Integers, most: int) -> list[slice]:
-    """Cut a stack into pieces, top first. The oldest open node is large: another core may have it."""
+    """Cut a stack up, top first. The oldest open node goes apart, for another core."""
     alive = np.flatnonzero(marks < kernels.DEAD)
     bottom = int(alive[0]) + 1 if len(alive) > 1 else 0
     edges = sorted({0, *range(bottom, len(marks), most), len(marks)})

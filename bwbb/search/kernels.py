@@ -13,7 +13,7 @@ from bwbb.compiled import helper, kernel
 from bwbb.graph import Integers
 
 FAILED, SPLIT, LEAF, SYMMETRY = 0, 1, 3, 4  # Tokens. A split is SPLIT + side.
-OPEN, OPEN_AFTER_REVERSAL, DEAD, DEAD_AFTER_REVERSAL = 0, 1, 2, 3  # Marks of stacked nodes.
+OPEN, AFTER_REVERSAL, DEAD = 0, 1, 2  # Bits that mark a stacked node.
 TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, COUNTERS = range(7)
 SEEN, TRIAL, QUEUE, QUEUED, TALLY, SCRATCH_ROWS = 0, 2, 4, 5, 6, 7
 
@@ -255,7 +255,7 @@ def descend(
     top, written = counters[TOP], counters[TOKENS]
     while 0 < top < len(stack) and written + size + 5 <= len(tokens) and counters[STEPS] < budget:
         node, mark, share = stack[top - 1], marks[top - 1], shares[top - 1]
-        if mark == OPEN_AFTER_REVERSAL or mark == DEAD_AFTER_REVERSAL:
+        if mark & AFTER_REVERSAL:
             tokens[written], tokens[written + 1] = SYMMETRY, 1
             for vertex in range(size):
                 tokens[written + 2 + vertex] = vertex
@@ -301,7 +301,7 @@ def descend(
                     node[side, other] = size - 2 - deadline
         steps = _propagate(starts, neighbours, candidate, node, scratch)
         counters[STEPS] += abs(steps) + 8 * size
-        marks[top - 1] = (OPEN if steps > 0 else DEAD) + reversible
+        marks[top - 1] = (OPEN if steps > 0 else DEAD) | AFTER_REVERSAL * reversible
         shares[top - 1] = share - shares[top]
         top += 1
     counters[TOP], counters[TOKENS] = top, written

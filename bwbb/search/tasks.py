@@ -17,7 +17,7 @@ class Strategy:
 
     method: Method
     detail: int = 0
-    """For descent, the end positions to fill before looking ahead, or -1 for all. Else the reach."""
+    """The reach. For descent, the end positions to fill before looking ahead, or -1 for all."""
     fewer: int = 0
     """How many blocks fewer than the most that fit. Each one fewer makes the end blocks larger."""
 

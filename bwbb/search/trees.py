@@ -165,7 +165,7 @@ class Tree:
         return self._context.graph, self.candidate, self.name, node.key
 
     def _adopt(self, nodes: tuple[Node, ...]) -> None:
-        """Open `nodes`, the first on top, less what an earlier run or another process has closed."""
+        """Open `nodes`, the first on top, less what another run has closed."""
         context, pending = self._context, list(nodes)
         while pending:
             node = pending.pop()
