@@ -1,0 +1,31 @@
+"""The k-partition SDP: its models, its two solvers, and the bounds that it gives."""
+
+from bwbb.sdp.anneal import anneal_partition
+from bwbb.sdp.bounding import BoundResult, bound
+from bwbb.sdp.budget import Progress
+from bwbb.sdp.exporting import export
+from bwbb.sdp.relaxation import Footprint, Relaxation, footprint
+from bwbb.sdp.relaxing import RelaxResult, relax
+from bwbb.sdp.solver import Outcome, Solver, choose_solver, start
+from bwbb.sdp.store import Store, Stored, load_root, save_root
+
+__all__ = [
+    "BoundResult",
+    "Footprint",
+    "Outcome",
+    "Progress",
+    "RelaxResult",
+    "Relaxation",
+    "Solver",
+    "Store",
+    "Stored",
+    "anneal_partition",
+    "bound",
+    "choose_solver",
+    "export",
+    "footprint",
+    "load_root",
+    "relax",
+    "save_root",
+    "start",
+]

@@ -1,0 +1,200 @@
+"""ADMM, in its Douglas-Rachford form and in float32.
+
+It alternates between the face and the constraints on single entries. Its whole state is one
+matrix, which tends to Y + (S - C) / (penalty * weights). Nothing here is rigorous: an estimate only says
+when a dual is worth checking.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bwbb.checker.dual import triangle_matrix
+from bwbb.sdp.engine import Point
+from bwbb.sdp.face import Face, Single
+from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, nearly_mirrored
+
+if TYPE_CHECKING:
+    from bwbb.sdp.triangles import Triangles
+
+STEP = 1.9  # Over-relaxation; 2 is the limit of convergence.
+ESTIMATE_EVERY = 5
+SIGN_PENALTY = 0.3
+WARM_PENALTY = 0.1
+LEAST_PENALTY = 0.003
+DECAY = 0.88
+SEPARATE_EVERY = 40
+PATIENCE = 40
+VALUE_PENALTY = 1.5
+FEASIBLE = 2e-3
+
+
+class Admm:
+    name = "admm"
+
+    def __init__(
+        self, relaxation: Relaxation, accuracy: float | None, triangles: bool, point: Point | None
+    ) -> None:
+        """Solve to `accuracy`, or with None aim only at a positive bound."""
+        self.relaxation, self.accuracy = relaxation, accuracy
+        self.iterations = 0
+        self.estimate = -math.inf
+        self.finished = False
+        self.best_estimates = [-math.inf]
+
+        partition = relaxation.partition
+        sizes = np.array(partition.sizes)
+        shares = (sizes + sizes[::-1]) * partition.blocks / (2 * sizes.sum())
+        self.scale = np.append(1.5, shares[relaxation.block] ** -0.3)
+        self.squares = (self.scale**2).astype(np.float32)
+        self.far = np.flatnonzero(relaxation.cost())
+        self.far_weights = self.squares[self.far // relaxation.order]
+        self.far_weights *= self.squares[self.far % relaxation.order]
+        self.exclusive = np.flatnonzero(relaxation.exclusive())
+        self.floor: Single | np.float32 = np.float32(0)
+        if relaxation.signs != "all":
+            self.floor = np.where(relaxation.signed(), np.float32(0), np.float32(-np.inf))
+
+        # Sizes that are only nearly a palindrome are solved as one first, as a cheap warm start.
+        mirrored = nearly_mirrored(partition, relaxation.first_block, relaxation.last_block)
+        mirrored = mirrored and not triangles
+        self.approximate = mirrored and partition.sizes != partition.sizes[::-1]
+        self.face = Face(relaxation, self.scale, mirrored)
+
+        self.penalty = VALUE_PENALTY if accuracy else WARM_PENALTY if point else SIGN_PENALTY
+        point = point or barycentre(relaxation)
+        self.primal = point.primal.astype(np.float32)
+        self.push = point.slack.astype(np.float32)
+        self.triangles: Triangles | None = None
+        if len(point.triangles):
+            self.push += triangle_matrix(point.triangles, relaxation.order)
+        if triangles:
+            from bwbb.sdp import triangles as cuts  # Compiles kernels that few runs need.
+
+            self.triangles = cuts.Triangles(relaxation, self.squares, point.triangles, self.penalty)
+        self.push /= self.penalty * np.outer(self.squares, self.squares)
+        self.state = self.primal + self.push
+        self._subtract_cost(self.state, 1)
+        if mirrored:
+            flip = np.arange(relaxation.order)
+            flip[1:] += partition.blocks - 1 - 2 * relaxation.block
+            self.state = (self.state + self.state[flip][:, flip]) / 2
+
+    def step(self, deadline: float | None) -> float:
+        if self.accuracy is None and self.penalty > LEAST_PENALTY:
+            self._set_penalty(self.penalty * DECAY)
+        projected = self.face.project(self.state)
+        target = projected - self.state
+        target += projected
+        self._subtract_cost(target, 1)
+        previous, self.primal = self.primal, self._constrain(target)
+        self.push = np.subtract(self.primal, target, out=target)
+        move = np.subtract(self.primal, projected, out=projected)
+        move *= STEP
+        self.state += move
+        self.iterations += 1
+        if self.iterations % ESTIMATE_EVERY == 0:
+            self._assess(float(np.linalg.norm(move)) / STEP, previous)
+        return self.face.work + (self.triangles.work + self.face.work / 4 if self.triangles else 0)
+
+    def point(self) -> Point:
+        """The iterate, with the least eigenvalue moved into S so that the checker finds none."""
+        slack = self._slack()
+        shift = self._least_eigenvalue(slack.copy())
+        slack[np.diag_indices(len(slack))] += shift * self.squares
+        slack[0, 1:] = slack[1:, 0] = slack[0, 1:] - shift * self.squares[1:] / 2
+        slack[0, 0] += shift * (self.face.trace - self.squares[0])
+        triangles = self.triangles.rows(self.penalty) if self.triangles else NO_TRIANGLES
+        if len(triangles):
+            slack -= triangle_matrix(triangles, len(slack))
+        return Point(self.primal, slack, triangles)
+
+    def _constrain(self, target: Single) -> Single:
+        """The nearest matrix with the signs, the zeros, Y[0, 0] = 1 and Y[i, i] = Y[0, i]."""
+        own, constant = self.squares, 2 * self.squares[0]
+        singles = (own * target.diagonal() + constant * target[0]) / (own + constant)
+        if self.triangles:
+            target = target.copy()
+            self.triangles.enforce(target, singles)
+        primal = np.maximum(target, self.floor)
+        primal.ravel()[self.exclusive] = 0
+        singles = np.maximum(singles, 0)
+        singles[0] = 1
+        primal[0] = primal[:, 0] = primal.ravel()[:: len(primal) + 1] = singles
+        return primal
+
+    def _subtract_cost(self, matrix: Single, times: float) -> None:
+        matrix.flat[self.far] -= times * 0.5 / (self.penalty * self.far_weights)
+
+    def _slack(self) -> Single:
+        slack = self.push * (self.penalty * self.squares)
+        slack *= self.squares[:, None]
+        return slack
+
+    def _least_eigenvalue(self, slack: Single) -> float:
+        """Of C - S. Overwrites S."""
+        slack *= -1
+        slack.ravel()[self.far] += 0.5
+        return self.face.least_eigenvalue(slack)
+
+    def _set_penalty(self, penalty: float) -> None:
+        growth = self.penalty / penalty
+        self.state += (growth - 1) * self.push
+        self._subtract_cost(self.state, growth - 1)
+        self.push *= growth
+        if self.triangles:
+            self.triangles.multipliers *= growth
+        self.penalty = penalty
+
+    def _assess(self, residual: float, previous: Single) -> None:
+        slack = self._slack()
+        constant = float(slack[0, 0])
+        if self.triangles:
+            constant -= 2 * self.penalty * self.triangles.multipliers @ self.triangles.places[:, 0]
+        estimate = constant + self.face.trace * self._least_eigenvalue(slack)
+        value = float(self.primal.ravel()[self.far].sum()) / 2
+        self.info = (
+            estimate,
+            value,
+            residual,
+            self.penalty * float(np.linalg.norm(self.primal - previous)),
+        )
+        if self.accuracy is None:
+            settled = self._stalled(estimate, residual)
+            reached = estimate > 2 * MARGIN
+        else:
+            gap = abs(value - max(estimate, 0))
+            settled = gap < self.accuracy and residual < self.accuracy
+            reached = gap < 10 * self.accuracy and residual < 10 * self.accuracy
+        if self.approximate and reached:
+            self.approximate = False
+            self.face = Face(self.relaxation, self.scale, mirrored=False)
+            self.best_estimates = [-math.inf]
+            self._assess(math.inf, previous)
+            return
+        if self.triangles:
+            due = self.iterations % SEPARATE_EVERY == 0
+            settled = due and not self.triangles.separate(self.primal) and settled
+        self.estimate = -math.inf if self.approximate else estimate
+        self.finished = settled
+
+    def _stalled(self, estimate: float, residual: float) -> bool:
+        """Whether Y is feasible, or the estimate rises too slowly ever to pass zero."""
+        history = self.best_estimates
+        history.append(max(history[-1], estimate))
+        span = PATIENCE // ESTIMATE_EVERY
+        if len(history) <= 2 * span or history[-1] > MARGIN:
+            return residual < FEASIBLE
+        return residual < FEASIBLE or history[-1] + 2 * (history[-1] - history[-1 - span]) < MARGIN
+
+
+def barycentre(relaxation: Relaxation) -> Point:
+    """Each vertex takes a block of its window independently, in proportion to the sizes."""
+    shares = np.array(relaxation.partition.sizes)[relaxation.block]
+    shares = shares / np.bincount(relaxation.vertex, shares)[relaxation.vertex]
+    mean = np.append(1, shares).astype(np.float32)
+    primal = np.outer(mean, mean)
+    primal[relaxation.exclusive()] = 0
+    np.fill_diagonal(primal, mean)
+    return Point(primal, relaxation.cost(), NO_TRIANGLES)

@@ -1,0 +1,125 @@
+"""Simulated annealing on minPart. Its value is an upper bound: zero shows that no SDP can help."""
+
+import time
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bwbb.compiled import helper, kernel
+from bwbb.graph import Graph, Integers, invert
+from bwbb.partition import Partition
+
+MOVES_PER_WORK = 40_000
+LONGEST_RUN = 100 * MOVES_PER_WORK
+STAGES = 32
+
+
+def anneal_partition(
+    graph: Graph,
+    partition: Partition,
+    seed: int,
+    work: float,
+    *,
+    order: ArrayLike | None = None,
+    deadline: float | None = None,
+) -> tuple[int, Integers]:
+    """The fewest far edges found in `work` units, and the block of each vertex. Stops at zero.
+
+    The first run starts, cool, from the blocks of `order`, if one is given.
+    """
+    draw = np.random.default_rng(seed % 2**64)
+    position = np.arange(graph.vertices) if order is None else invert(order)
+    best_blocks = partition.block_of(position)
+    best = far_edges(graph, partition, best_blocks)
+    left = int(work * MOVES_PER_WORK)
+    moves = 200 * graph.vertices
+    heat = 0.3 + 0.25 * float(np.sqrt(2 * graph.edges / graph.vertices))
+    fresh = order is None
+    while best and left > 0 and (deadline is None or time.monotonic() < deadline):
+        moves = min(2 * moves, LONGEST_RUN, left)
+        blocks = draw.permutation(best_blocks) if fresh else best_blocks.copy()
+        far = np.zeros((graph.vertices, partition.blocks), dtype=np.int32)
+        found = blocks.copy()
+        temperatures = np.geomspace(heat if fresh else 0.3, 0.12, STAGES)
+        arguments = (partition.reach, temperatures, moves // STAGES + 1, draw.integers(1, 2**63))
+        _run(graph.starts, graph.neighbours, blocks, found, far, *arguments)
+        if (value := far_edges(graph, partition, found)) < best:
+            best, best_blocks = value, found
+        left -= moves
+        fresh = True
+    return best, best_blocks
+
+
+def far_edges(graph: Graph, partition: Partition, blocks: Integers) -> int:
+    gaps = np.repeat(blocks, graph.degrees) - blocks[graph.neighbours]
+    return int(np.count_nonzero(gaps > partition.reach))
+
+
+@helper
+def _count(
+    starts: Integers,
+    neighbours: Integers,
+    far: Integers,
+    reach: int,
+    vertex: int,
+    block: int,
+    change: int,
+) -> None:
+    for other in range(far.shape[1]):
+        if abs(other - block) > reach:
+            for index in range(starts[vertex], starts[vertex + 1]):
+                far[neighbours[index], other] += change
+
+
+@kernel("void(i4[::1], i4[::1], i4[::1], i4[::1], i4[:, ::1], i8, f8[::1], i8, i8)")
+def _run(
+    starts: Integers,
+    neighbours: Integers,
+    blocks: Integers,
+    found: Integers,
+    far: Integers,
+    reach: int,
+    temperatures: NDArray[np.float64],
+    moves: int,
+    state: int,
+) -> None:
+    """Swap vertices, keeping the best blocks in `found`. v would have far[v, b] far edges in b."""
+    vertices = len(blocks)
+    one = np.int64(1)  # A literal would compile the helper once more for each value.
+    for vertex in range(vertices):
+        _count(starts, neighbours, far, reach, vertex, blocks[vertex], one)
+    value = 0
+    for vertex in range(vertices):
+        value += far[vertex, blocks[vertex]]
+    value //= 2
+    best = value
+    for temperature in temperatures:
+        odds = np.exp(-1 / temperature)
+        for _ in range(moves):
+            state = state * 6364136223846793005 + 1442695040888963407
+            first = ((state >> 40 & 0xFFFFFF) * vertices) >> 24
+            second = ((state >> 16 & 0xFFFFFF) * vertices) >> 24
+            here, there = blocks[first], blocks[second]
+            if here == there:
+                continue
+            change = far[first, there] - far[first, here] + far[second, here] - far[second, there]
+            if abs(here - there) > reach:
+                for index in range(starts[first], starts[first + 1]):
+                    if neighbours[index] == second:
+                        change += 2  # Their own edge stays far, but was counted as mended twice.
+            if change > 0:
+                state = state * 6364136223846793005 + 1442695040888963407
+                if change > 20 or (state >> 40 & 0xFFFFFF) >= odds**change * 2**24:
+                    continue
+            _count(starts, neighbours, far, reach, first, here, -one)
+            _count(starts, neighbours, far, reach, first, there, one)
+            _count(starts, neighbours, far, reach, second, there, -one)
+            _count(starts, neighbours, far, reach, second, here, one)
+            blocks[first], blocks[second] = there, here
+            value += change
+            if value < best:
+                best = value
+                for vertex in range(vertices):
+                    found[vertex] = blocks[vertex]
+                if best == 0:
+                    return

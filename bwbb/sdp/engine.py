@@ -1,0 +1,32 @@
+"""What ADMM and MOSEK have in common."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Point:
+    """An approximate solution: Y, the dual's S, and its triangles (kind, i, j, k, multiplier)."""
+
+    primal: NDArray
+    slack: NDArray
+    triangles: NDArray
+
+
+class EngineError(Exception):
+    """The engine cannot go on. The message says why."""
+
+
+class Engine(Protocol):
+    name: str
+    iterations: int
+    primal: NDArray
+    estimate: float  # What the rigorous bound of `point()` should come to.
+    finished: bool  # Converged, or with no accuracy asked for, past hope of a positive bound.
+
+    def step(self, deadline: float | None) -> float:
+        """Run one iteration or round, and return its work."""
+
+    def point(self) -> Point: ...

@@ -1,0 +1,86 @@
+"""`export`: writes a model in the CBF or the sparse SDPA format."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwbb.atomic import replacing
+from bwbb.errors import InputError
+from bwbb.graph import Graph
+from bwbb.sdp.engine import EngineError
+from bwbb.sdp.models import Constraints, Model, stack
+from bwbb.sdp.request import check_choices, checked_relaxation
+
+LINES_AT_ONCE = 100_000
+
+
+def export(
+    graph: Graph,
+    sizes: Sequence[int],
+    reach: int,
+    path: str | os.PathLike[str],
+    *,
+    model: str = "facial",
+    signs: str = "all",
+) -> None:
+    """The suffix chooses the format: .cbf, or .dat-s or .sdpa."""
+    write = {".cbf": _write_cbf, ".dat-s": _write_sdpa, ".sdpa": _write_sdpa}.get(
+        Path(path).suffix.lower()
+    )
+    if write is None:
+        raise InputError(f"{path}: the name must end in .cbf (CBF), or .dat-s or .sdpa (SDPA)")
+    check_choices(model, signs)
+    relaxation = checked_relaxation(graph, sizes, reach, signs)
+    try:
+        built = Model(relaxation, model)
+    except EngineError as error:
+        raise InputError(f"{path}: {error}") from None
+    signed = built.entries(*np.nonzero(np.tril(relaxation.signed())))
+    with replacing(path) as file:
+        write(file, built, stack([built.equations, signed]))
+
+
+def _write_cbf(file: IO[bytes], model: Model, constraints: Constraints) -> None:
+    """Minimise <C, R> subject to <A_i, R> - b_i = 0 or >= 0."""
+    total, equal = len(constraints.right), len(model.equations.right)
+    cones = [f"L= {equal}"] + [f"L+ {total - equal}"] * (total > equal)
+    head = f"VER\n3\n\nOBJSENSE\nMIN\n\nPSDVAR\n1\n{model.order}\n\nCON\n{total} {len(cones)}"
+    file.write("\n".join([head, *cones, ""]).encode())
+    index, *entries = model.coefficients(constraints)
+    nonzero = np.flatnonzero(constraints.right)
+    sections = {
+        "OBJFCOORD": model.coefficients(model.objective()),
+        "FCOORD": (index, 0, *entries),
+        "BCOORD": (nonzero, -constraints.right[nonzero]),
+    }
+    for name, columns in sections.items():
+        if count := np.size(columns[0]):
+            file.write(f"\n{name}\n{count}\n".encode())
+            _write_lines(file, *columns)
+
+
+def _write_sdpa(file: IO[bytes], model: Model, constraints: Constraints) -> None:
+    """Maximise <-C, R> subject to <A_i, R> - s_i = b_i, with the slacks s in a diagonal block."""
+    total, equal = len(constraints.right), len(model.equations.right)
+    orders = [model.order] + [equal - total] * (total > equal)
+    right = " ".join(f"{value:.17g}" for value in constraints.right)
+    file.write(f"{total}\n{len(orders)}\n{' '.join(map(str, orders))}\n{right}\n".encode())
+    _, rows, columns, values = model.coefficients(model.objective())
+    _write_lines(file, 0, 1, columns + 1, rows + 1, -values)
+    index, rows, columns, values = model.coefficients(constraints)
+    _write_lines(file, index + 1, 1, columns + 1, rows + 1, values)
+    slacks = np.arange(1, total - equal + 1)
+    _write_lines(file, equal + slacks, 2, slacks, slacks, -1)
+
+
+def _write_lines(file: IO[bytes], *columns: ArrayLike) -> None:
+    """Whole numbers, then one value, on each line."""
+    table = np.broadcast_arrays(*columns)
+    line = "%d " * (len(table) - 1) + "%.17g\n"
+    for start in range(0, len(table[0]), LINES_AT_ONCE):
+        part = (column[start : start + LINES_AT_ONCE].tolist() for column in table)
+        file.write("".join(line % row for row in zip(*part, strict=True)).encode())

@@ -1,0 +1,178 @@
+"""MOSEK's interior-point method, through its Optimizer API.
+
+It cannot carry every sign constraint. So it starts with those of the objective, and each round
+adds the most violated and drops the idle. Its multipliers become a dual like ADMM's.
+"""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwbb.checker.dual import Matrix
+from bwbb.sdp.engine import EngineError, Point
+from bwbb.sdp.models import Constraints, Model, stack
+from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation
+from bwbb.sdp.separation import violated_triangles
+
+LICENCE_HELP = (
+    "Get a free academic or trial licence at https://www.mosek.com/license/request/ "
+    "and save it as ~/mosek/mosek.lic"
+)
+MAX_CONSTRAINTS = 7000  # Their dense Schur complement then takes 400 MB.
+VIOLATED = 1e-5
+IDLE = 1e-7
+
+
+@cache
+def obstacle() -> str | None:
+    """Why MOSEK cannot solve on this machine, or None if it can."""
+    try:
+        import mosek
+    except (ImportError, OSError):
+        return "MOSEK is not installed"
+    try:
+        with mosek.Env() as environment:
+            environment.checkoutlicense(mosek.feature.pts)
+    except mosek.Error as error:
+        return f"MOSEK has no working licence ({_code(error)})"
+    return None
+
+
+def optimize(task: Any) -> None:
+    """The one call that needs a licence. It runs in a thread so that Ctrl-C can stop it."""
+    stopping = False
+    task.set_Progress(lambda _: int(stopping))
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            pool.submit(task.optimize).result()
+        finally:
+            stopping = True
+
+
+class Mosek:
+    name = "mosek"
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        model: str,
+        threads: int,
+        accuracy: float | None,
+        triangles: bool,
+        point: Point | None,
+    ) -> None:
+        self.relaxation, self.threads = relaxation, threads
+        self.accuracy, self.with_triangles = accuracy, triangles
+        self.iterations = 0
+        self.estimate = -math.inf
+        self.finished = False
+        self.primal: NDArray = np.eye(relaxation.order)
+        self.model = Model(relaxation, model)
+        self.room = MAX_CONSTRAINTS - len(self.model.equations.right)
+        self.may_sign = np.tril(relaxation.signed())
+        self.signed = self.may_sign & (relaxation.cost() > 0)
+        self.cuts = (point.triangles if point and triangles else NO_TRIANGLES)[:, :4]
+        if point is not None:
+            self._add_signs(np.where(point.slack > VIOLATED, point.slack, 0))
+
+    def step(self, deadline: float | None) -> float:
+        import mosek
+
+        if self._spare() < 0:
+            raise EngineError("the model is too large for MOSEK")
+        signs = self.model.entries(*np.nonzero(self.signed))
+        constraints = stack([self.model.equations, signs, self.model.triangles(self.cuts)])
+        try:
+            with mosek.Task() as task:
+                self._fill(task, constraints, deadline)
+                optimize(task)
+                defined = task.solutiondef(mosek.soltype.itr)
+                late = deadline is not None and time.monotonic() >= deadline
+                if not defined and late:
+                    return 0
+                optimal = defined and task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
+                if not defined:
+                    raise EngineError("MOSEK returned no solution")
+                packed = np.array(task.getbarxj(mosek.soltype.itr, 0))
+                multipliers = np.array(task.gety(mosek.soltype.itr))
+        except mosek.Error as error:
+            raise EngineError(f"MOSEK failed ({_code(error)})") from None
+        if not np.abs(np.append(packed, multipliers)).max() < 1e9:
+            raise EngineError("MOSEK returned no usable solution")
+        self._read(packed, multipliers, signs)
+        self.iterations += 1
+        # A stalled solve is often accurate enough, and the checker will tell.
+        value = float(np.vdot(self.relaxation.cost(), self.primal))
+        if optimal or abs(value - self.estimate) < (self.accuracy or MARGIN):
+            self._renew_cuts()
+        elif not late:
+            raise EngineError("MOSEK did not converge")
+        count, order = len(constraints.right), self.model.order
+        return 10 + 2e-7 * count**3 + 1e-4 * count**2 + 5e-6 * order**3  # Twenty iterations.
+
+    def point(self) -> Point:
+        return Point(self.primal, self._slack, self._triangles)
+
+    def _fill(self, task: Any, constraints: Constraints, deadline: float | None) -> None:
+        import mosek
+
+        total, equal = len(constraints.right), len(self.model.equations.right)
+        task.putintparam(mosek.iparam.num_threads, self.threads)
+        if deadline is not None and deadline < math.inf:
+            task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline - time.monotonic(), 0))
+        task.putobjsense(mosek.objsense.minimize)
+        task.appendbarvars([self.model.order])
+        task.appendcons(total)
+        keys = [mosek.boundkey.fx] * equal + [mosek.boundkey.lo] * (total - equal)
+        task.putconboundslice(0, total, keys, constraints.right, constraints.right)
+        *places, values = self.model.coefficients(self.model.objective())
+        task.putbarcblocktriplet(*(part.astype(np.int32) for part in places), values)
+        *places, values = self.model.coefficients(constraints)
+        index, rows, columns = (part.astype(np.int32) for part in places)
+        task.putbarablocktriplet(index, 0 * index, rows, columns, values)
+
+    def _read(self, packed: Matrix, multipliers: Matrix, signs: Constraints) -> None:
+        """MOSEK's dual is B'(C - sum of y_i A_i)B >= 0, so S is that sum, less the triangles."""
+        model, order = self.model, self.relaxation.order
+        inner = np.zeros((model.order, model.order))
+        upper = np.triu_indices(model.order)  # The lower triangle by columns, transposed.
+        inner[upper] = inner.T[upper] = packed
+        self.primal = model.lift(inner)
+        ends = np.cumsum([len(part.right) for part in (model.entrywise, model.counts, signs)])
+        on_entries, on_counts, on_signs, on_cuts = np.split(multipliers, ends)
+        flat = model.entrywise.rows.T @ on_entries + signs.rows.T @ np.maximum(on_signs, 0)
+        self._slack = flat.reshape(order, order)
+        self._slack[0, 0] += on_counts @ model.counts.right
+        self._triangles = np.c_[self.cuts, np.maximum(on_cuts, 0)]
+        self._previous, self.estimate = self.estimate, float(self._slack[0, 0])
+
+    def _renew_cuts(self) -> None:
+        if self.estimate > self._previous + VIOLATED:  # Dropping only after a gain cannot cycle.
+            self.signed &= (self._slack > IDLE) | (self.primal < VIOLATED)
+            self.cuts = self.cuts[self._triangles[:, 4] > IDLE]
+        violations = np.where(self.may_sign & (self.primal < -VIOLATED), -self.primal, 0)
+        fresh = np.zeros((0, 4))
+        if self.with_triangles:
+            count = min(2 * self.relaxation.order, max(self._spare() // 2, 1))
+            fresh = violated_triangles(self.relaxation, self.primal, count, 10 * VIOLATED)
+            self.cuts = np.vstack([self.cuts, fresh])
+        self.finished = not self._add_signs(violations) and not len(fresh)
+
+    def _add_signs(self, merit: NDArray) -> bool:
+        """Constrain the entries of greatest positive merit. With no room, overfill by one."""
+        wanted = np.flatnonzero(self.may_sign & ~self.signed & (merit > 0))
+        count = max(1, min(6 * self.relaxation.order, self._spare()))
+        self.signed.flat[wanted[np.argsort(-merit.flat[wanted], kind="stable")[:count]]] = True
+        return len(wanted) > 0
+
+    def _spare(self) -> int:
+        return self.room - int(self.signed.sum()) - len(self.cuts)
+
+
+def _code(error: Any) -> str:
+    return f"error {int(error.errno)}, {str(error.errno).removeprefix('rescode.')}"
