@@ -88,8 +88,9 @@ class Sheet:
         lines = [line.text for line in islice(self.source.lines(COMMENTS), 200)]
         bare = [re.sub(_GROUP, "x", _TRAILER.sub("", text[:10_000])) for text in lines]
         if 2 * sum(bool(_BLANK_SEPARATED.fullmatch(text)) for text in bare) > len(bare):
-            has_gaps = any(re.search(r"\d\t\t", text) for text in bare)
-            if not (has_gaps and len({text.count("\t") for text in bare}) == 1):
+            # Only tabs can mark an empty cell, but uneven ones just align the columns.
+            tabs = {text.count("\t") for text in bare if "\t" in text}
+            if len(tabs) != 1 or any(re.search(r"\d\s* \s*\d", text) for text in bare):
                 return BLANKS
         scores = {}
         for delimiter in _DELIMITERS:

@@ -27,6 +27,7 @@ def is_table(source: Source) -> bool:
     if _labels_match(rows):
         return True
     has_header = _has_header(rows, source)
+    has_text_header = has_header and not is_value(rows[0].cells[0])
     rows = rows[has_header:]
     width = len(rows[0].cells)
     values = [cell for row in rows for cell in row.cells[1:] if cell]
@@ -45,9 +46,12 @@ def is_table(source: Source) -> bool:
         return True
     if not all(map(is_whole, ends)) and (height == width or not has_header):
         return True
+    if height != width:
+        return False
     pairs = {frozenset(pair) for pair in zip(ends[0::2], ends[1::2], strict=True)}
     is_simple = len(pairs) == height and all(len(pair) == 2 for pair in pairs)
-    if height == width and not is_simple and not has_header:
+    is_hollow = all(row.cells[index] in ("", "0") for index, row in enumerate(rows))
+    if is_hollow or not (is_simple or has_text_header):
         raise InputError(
             "could be a matrix or an edge list; say --format table or --format edge-list"
         )
@@ -107,7 +111,10 @@ def _has_header(rows: list[Row], source: Source) -> bool:
     if source.header is not None:
         return source.header
     is_text = not any(map(is_value, rows[0].cells[1:])) and rows[0].width > 1
-    return is_text or _labels_match(rows)
+    width = rows[0].width
+    counts = any(rows[0].cells == [str(base + k) for k in range(width)] for base in (0, 1))
+    is_extra = len(rows) == width + 1 or _SAMPLE == len(rows) <= width
+    return is_text or (counts and is_extra) or _labels_match(rows)
 
 
 def _labels_match(rows: list[Row]) -> bool:

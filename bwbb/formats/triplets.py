@@ -1,4 +1,4 @@
-"""Parses long tables of row, column and real value with SciPy, at five times NumPy's speed.
+"""Parses long tables of row, column and real value with SciPy, which is faster at reals than NumPy.
 
 SciPy reads what it can of a token and skips the rest, so the text is vetted first.
 """

@@ -56,6 +56,8 @@ def test_a_title_and_capitals_change_nothing(format, read_file):
         "x;A;C;B;D;\na;;1;1;;\nb;1;1;;;\nc;1;;1;0,5;\nd;;0,5;;;\n",
         '"a" "b" "c" "d"\n"a" 0 1 1 0\n"b" 1 0 1 0\n"c" 1 1 0 1\n"d" 0 0 1 0\n',
         ",0,1,2,3\n0,0,1,1,0\n1,1,0,1,0\n2,1,1,0,1\n3,0,0,1,0\n",
+        "\t0\t1\t2\t3\n0\t0\t1\t1\t0\n1\t1\t0\t1\t0\n2\t1\t1\t0\t1\n3\t0\t0\t1\t0\n",
+        "1,2,3,4\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
         "a,b,c,d\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
     ],
 )
@@ -124,6 +126,7 @@ def test_what_is_dropped_or_assumed_is_said(text, note, read_file):
         ("p cnf 3 1\n1 2 0\n", "problem line of a graph"),
         ("5 5 5\n2 1 1\n3 2 1\n4 3 1\n", "--format matrix-market or --format edge-list"),
         ("1 1 4\n1 2 3\n2 2 5\n", "--format table or --format edge-list"),
+        ("0 7 1\n1 0 6\n6 3 0\n", "--format table or --format edge-list"),
         ("0 1 0 1 1\n1 0 1 0 0\n0 1 0 0 1\n", "3 x 5"),
         (SAMPLES["table"] + "Total,2,2,4.5,2.5\n", "5 x 4"),
         ('{"nodes": [1, 2], "links": []}', "JSON"),
@@ -156,6 +159,7 @@ def test_scipy_reads_long_tables_only_as_the_strict_parser_would(read_file, monk
             return str(error)
         return str([matrix.rows.tolist(), matrix.columns.tolist(), matrix.values.tolist()])
 
+    monkeypatch.setattr(triplets, "_CHUNK", 4)
     draw, taken = random.Random(0), 0
     for _ in range(600):
         text = list("12 3 -1.25e+10\n4 15 6\n")
@@ -163,7 +167,7 @@ def test_scipy_reads_long_tables_only_as_the_strict_parser_would(read_file, monk
             place = draw.randrange(len(text))
             text[place : place + draw.randint(0, 2)] = draw.choice([*"09+-.eED \n", "", "99"])
         text = "".join(text)
-        assert outcome(text, 10**9) == outcome(text, 0), text
+        assert outcome(text, 10**9) == outcome(text, 1), text
         taken += bool(triplets.triplet_columns(text.encode(), 0))
     assert taken > 50
 
