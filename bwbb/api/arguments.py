@@ -83,7 +83,9 @@ def _pruners(prune: str | Iterable[str]) -> tuple[str, ...]:
     require("prune", prune, Iterable, "a string or a sequence of strings")
     names = prune.split(",") if isinstance(prune, str) else prune
     cleaned = tuple(dict.fromkeys(str(name).strip().lower() for name in names))
-    return {("none",): (), ("both",): Options.prune}.get(cleaned, cleaned)
+    if cleaned == ("both",):
+        return Options.prune
+    return () if cleaned == ("none",) else cleaned
 
 
 def _mistyped(name: str, value: object, words: str) -> InputError:

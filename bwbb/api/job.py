@@ -22,6 +22,11 @@ ANNEALING_WORK = 200, 30, 20_000
 """Where the user sets no limit: at least, for each vertex, and at most."""
 
 
+def check_method(method: str) -> None:
+    if method not in ("cm", "rcm", "anneal"):
+        raise InputError(f"--method must be one of cm, rcm, anneal, not {method!r}")
+
+
 def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=2)
 
@@ -76,10 +81,8 @@ class Job:
         return Decision(candidate, answer, result)
 
     def reorder(self, method: str) -> Result:
-        if method in ("cm", "rcm"):
-            return self._sweep(reverse=method == "rcm")
         if method != "anneal":
-            raise InputError(f"--method must be one of cm, rcm, anneal, not {method!r}")
+            return self._sweep(reverse=method == "rcm")
         if (self.options.time_limit, self.options.work_limit) != (None, None):
             return self._search(self.options, proving=False)
         least, each, most = ANNEALING_WORK

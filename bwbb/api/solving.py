@@ -5,7 +5,7 @@ from typing import Literal, Unpack
 
 from bwbb.api import arguments
 from bwbb.api.arguments import GraphLike, Reading
-from bwbb.api.job import Job
+from bwbb.api.job import Job, check_method
 from bwbb.atomic import PathLike
 from bwbb.options import PRUNERS
 from bwbb.results import Decision, Progress, Result
@@ -79,5 +79,6 @@ def reorder(
 
     Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
     """
+    check_method(method)
     options = arguments.options(time_limit, work_limit, threads, seed)
     return Job.start(graph, reading, options, progress=progress).reorder(method)

@@ -1,0 +1,111 @@
+"""Runs `solve` or `reorder` on one file, or on many."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING, Any
+
+from bwbb import clock
+from bwbb.cli import BAD_INPUT, INTERRUPTED, console, files, report
+from bwbb.cli.options import Outputs, Printing, Reader
+from bwbb.cli.progress import Display
+from bwbb.cli.table import Table, csv_row, write_csv
+from bwbb.errors import InputError
+from bwbb.options import Options
+
+if TYPE_CHECKING:
+    from bwbb.api.job import Job
+    from bwbb.results import Result
+
+
+@dataclass(frozen=True)
+class Batch:
+    work: Callable[["Job"], "Result"]
+    options: Options
+    reader: Reader
+    printing: Printing
+    outputs: Outputs
+    csv: str | None
+    cache: str | None = None
+    certificate: str | None = None
+
+    def run(self, paths: Sequence[str], started: float) -> int:
+        inputs = files.expand(paths)
+        several = len(inputs) > 1 or inputs != list(paths)
+        aside = self._check(inputs)
+        table = Table(inputs, aside) if several and not self.printing.json else None
+        rows, status = [], 0
+
+        def show(fields: dict[str, Any], words: Sequence[str] = ()) -> None:
+            rows.append(csv_row(fields))
+            if self.printing.json:
+                console.write_json(fields)
+            elif table:
+                table.add(fields)
+                if not self.printing.quiet:
+                    console.remark(*(f"  {note}" for note in fields.get("notes", ())))
+            else:
+                console.write(*words, aside=aside)
+
+        try:
+            for file in inputs:
+                try:
+                    job, result = self._solve(file, clock.now() if several else started, several)
+                except InputError as error:
+                    if not several:
+                        raise
+                    show({"file": file, "status": "error", "error": str(error)})
+                    console.error(str(error))
+                    status = BAD_INPUT
+                    continue
+                try:
+                    files.save(self._outputs_of(file), job.input, result)
+                except InputError as error:
+                    if isinstance(error.__cause__, BrokenPipeError):
+                        raise
+                    console.error(str(error))
+                    status = BAD_INPUT
+                finally:
+                    words = [*report.heading(job.input), *report.conclusion(result)]
+                    show(report.fields(file, result), words)
+                if result.status == "interrupted":
+                    return INTERRUPTED
+        finally:
+            if self.csv and rows:
+                write_csv(self.csv, rows)
+        return status
+
+    def _check(self, inputs: Sequence[str]) -> bool:
+        """Refuse any file's outputs before the first solve. Say if one is standard output."""
+        from bwbb.atomic import check_outputs
+
+        patterns = [*astuple(self.outputs), self.certificate]
+        for pattern in filter(None, patterns):
+            if len(inputs) > 1 and files.PLACEHOLDER not in pattern:
+                raise InputError(
+                    f"{pattern}: each file would overwrite it; put {files.PLACEHOLDER} in the "
+                    "path, to stand for the file's name"
+                )
+        paths = [files.named_after(file, pattern) for file in inputs for pattern in patterns]
+        aside = files.takes_standard_output([*paths, self.csv], self.printing.json)
+        files.check_picture(self.outputs.plot)
+        check_outputs([*paths, self.csv], [*inputs, *filter(None, [self.cache])])
+        return aside
+
+    def _outputs_of(self, file: str) -> Outputs:
+        return Outputs(*(files.named_after(file, path) for path in astuple(self.outputs)))
+
+    def _solve(self, file: str, started: float, several: bool) -> tuple["Job", "Result"]:
+        from bwbb.api.job import Job
+
+        with Display(started, self.printing.quiet, file if several else None) as display:
+            job = Job.start(
+                file,
+                self.reader.keywords,
+                self.options,
+                cache=self.cache,
+                certificate=files.named_after(file, self.certificate),
+                progress=display.update,
+                warn=display.warn,
+                started=started,
+            )
+            return job, self.work(job)

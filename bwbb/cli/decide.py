@@ -1,0 +1,70 @@
+"""bwbb decide"""
+
+from dataclasses import astuple
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context
+
+from bwbb.cli import INTERRUPTED, console, files, report
+from bwbb.cli.options import Caching, Certificate, Effort, File, Outputs, Printing, Proving, Reader
+from bwbb.cli.progress import Display
+
+if TYPE_CHECKING:
+    from bwbb.results import Decision
+
+
+def decide(
+    context: Context,
+    file: File,
+    candidate: Annotated[int, Argument(metavar="K", help="The bandwidth to meet or refute.")],
+    *,
+    effort: Effort,
+    outputs: Outputs,
+    certificate: Certificate = None,
+    printing: Printing,
+    caching: Caching,
+    proving: Proving,
+    reader: Reader,
+) -> int:
+    """Say whether the bandwidth is at most K.
+
+    The answer is yes with an order, no with a proof, or unknown at a limit. The outputs hold
+    the best order found, whatever the answer.
+    """
+    from bwbb.api.job import Job
+
+    aside = files.takes_standard_output([*astuple(outputs), certificate], printing.json)
+    files.check_picture(outputs.plot)
+    with Display(context.obj, printing.quiet) as display:
+        job = Job.start(
+            file,
+            reader.keywords,
+            proving.options(effort),
+            cache=caching.path(),
+            certificate=certificate,
+            outputs=astuple(outputs),
+            progress=display.update,
+            warn=display.warn,
+            started=context.obj,
+        )
+        decision = job.decide(candidate)
+    result = decision.result
+    try:
+        files.save(outputs, job.input, result)
+    finally:
+        if printing.json:
+            answer = {"answer": decision.answer, "candidate": candidate}
+            console.write_json(answer | report.fields(file, result) | {"order": decision.order})
+        else:
+            words = [*report.heading(job.input), _answer(decision), *report.evidence(result)]
+            console.write(*words, aside=aside)
+    return INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _answer(decision: "Decision") -> str:
+    result = decision.result
+    if decision.answer == "unknown":
+        return f"unknown: {report.ending(result.status, result.seconds)}"
+    relation = "at most" if decision.answer == "yes" else "more than"
+    proven = f"proven in {console.duration(result.seconds)}"
+    return f"{decision.answer}: the bandwidth is {relation} {decision.candidate}, {proven}"

@@ -1,0 +1,41 @@
+"""How a command lays out its --help."""
+
+from typing import Any
+
+from typer.core import TyperArgument, TyperCommand
+
+
+class Command(TyperCommand):
+    """Names an argument as the manual does. Typer would add braces and its Python type."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(str(argument.metavar) for argument in self._arguments()), "[OPTIONS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        arguments = self._arguments()
+        options = [option for option in self.get_params(ctx) if option not in arguments]
+        sections = {
+            "Arguments": [(argument.metavar, argument.help) for argument in arguments],
+            "Options": [option.get_help_record(ctx) for option in options],
+        }
+        for title, rows in sections.items():
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows, col_max=22)
+
+    def _arguments(self) -> list[TyperArgument]:
+        return [parameter for parameter in self.params if isinstance(parameter, TyperArgument)]
+
+
+class ListsFamilies(Command):
+    """The families need NumPy, so only this command's help loads them."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from bwbb.families import FAMILIES
+
+        rows = [
+            (" ".join([name, *family.arguments]), family.description)
+            for name, family in FAMILIES.items()
+        ]
+        with formatter.section("Families"):
+            formatter.write_dl(rows, col_max=22)

@@ -1,0 +1,193 @@
+"""Every argument and option that two commands share, in groups."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from typer import Argument, Option
+
+from bwbb.errors import InputError
+from bwbb.options import PRUNERS, SDP_SOLVERS, Options, available_threads
+
+if TYPE_CHECKING:
+    from bwbb.api.arguments import Reading
+
+
+def path_option(name: str, help: str) -> Any:
+    return Option(name, metavar="PATH", help=help)
+
+
+def choice_option(name: str, choices: tuple[str, ...], help: str) -> Any:
+    """The library checks the value, so that it and the command give the same message."""
+
+    def complete(incomplete: str) -> list[str]:
+        return [choice for choice in choices if choice.startswith(incomplete)]
+
+    return Option(name, metavar="|".join(choices), autocompletion=complete, help=help)
+
+
+File = Annotated[
+    str, Argument(metavar="FILE", help="A graph or square matrix, or - for standard input.")
+]
+Files = Annotated[
+    list[str],
+    Argument(
+        metavar="FILE...",
+        help="Graphs or square matrices, folders of them, or - for standard input.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="Stop after this wall time, reading included."),
+]
+Threads = Annotated[
+    int | None,
+    Option("--threads", metavar="N", help="Cores to use in all.  [default: those available]"),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random choices.")]
+CachePath = Annotated[
+    str | None,
+    path_option("--cache", "The cache.  [default: $BWBB_CACHE, else in the user's cache folder]"),
+]
+SdpSolver = Annotated[
+    str,
+    choice_option("--sdp-solver", SDP_SOLVERS, "auto is MOSEK where a licence works, else ADMM."),
+]
+Certificate = Annotated[str | None, path_option("--certificate", "Write a proof for bwbb verify.")]
+Plot = Annotated[str | None, path_option("--plot", "Draw a picture: .png, .svg or .pdf.")]
+Csv = Annotated[str | None, path_option("--csv", "Write a table with a row for each file.")]
+
+
+@dataclass(frozen=True)
+class Printing:
+    json: Json = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class Reader:
+    format: Annotated[
+        str | None,
+        Option("--format", metavar="NAME", help="The format, such as metis.  [default: detected]"),
+    ] = None
+    drop_zeros: Annotated[
+        bool, Option("--drop-zeros", help="Ignore stored zeros, which otherwise count as edges.")
+    ] = False
+    encoding: Annotated[
+        str | None,
+        Option("--encoding", metavar="NAME", help="Of a text file.  [default: detected]"),
+    ] = None
+    header: Annotated[
+        bool | None,
+        Option(
+            "--header/--no-header",
+            help="Whether an edge list starts with a header row.  [default: detected]",
+        ),
+    ] = None
+    delimiter: Annotated[
+        str | None,
+        Option("--delimiter", metavar="CHAR", help="Between columns.  [default: detected]"),
+    ] = None
+    member: Annotated[
+        str | None,
+        Option("--member", metavar="NAME", help="The file in an archive, or variable, to read."),
+    ] = None
+
+    @property
+    def keywords(self) -> "Reading":
+        return cast("Reading", dataclasses.asdict(self))
+
+
+@dataclass(frozen=True)
+class Effort:
+    time_limit: TimeLimit = None
+    work_limit: Annotated[
+        int | None,
+        Option(
+            "--work-limit",
+            metavar="N",
+            help="Stop after N units of work, each about 1 ms. With --threads 1 and no cache, "
+            "the run is repeatable.",
+        ),
+    ] = None
+    threads: Threads = None
+    seed: Seed = 0
+
+    def options(self, *proving: Any) -> Options:
+        from bwbb.api import arguments
+
+        threads = available_threads() if self.threads is None else self.threads
+        return arguments.options(self.time_limit, self.work_limit, threads, self.seed, *proving)
+
+
+@dataclass(frozen=True)
+class Proving:
+    sdp_solver: SdpSolver = "auto"
+    prune: Annotated[
+        str,
+        Option(
+            "--prune",
+            metavar="LIST",
+            help="What may prune besides window propagation: sdp, clauses, both or none.",
+        ),
+    ] = ",".join(PRUNERS)
+    scheduler: Annotated[
+        str | None,
+        Option("--scheduler", metavar="ADDRESS", help="Run the search on this Dask cluster."),
+    ] = None
+
+    def options(self, effort: Effort) -> Options:
+        return effort.options(self.sdp_solver, self.prune, self.scheduler)
+
+
+@dataclass(frozen=True)
+class Caching:
+    cache: CachePath = None
+    no_cache: Annotated[bool, Option("--no-cache", help="Load nothing and store nothing.")] = False
+
+    def path(self) -> str | None:
+        if self.no_cache and self.cache is not None:
+            raise InputError("--cache and --no-cache contradict each other")
+        return None if self.no_cache else cache_path(self.cache)
+
+
+def cache_path(chosen: str | None) -> str:
+    from bwbb.cache import default_path
+
+    return str(default_path()) if chosen is None else chosen
+
+
+@dataclass(frozen=True)
+class Outputs:
+    order: Annotated[str | None, path_option("--order", "Write the order, a vertex a line.")] = None
+    matrix: Annotated[
+        str | None, path_option("--matrix", "Write the reordered matrix, with its values.")
+    ] = None
+    plot: Plot = None
+
+
+def flattened(command: Callable[..., int]) -> Callable[..., int]:
+    """Show Typer the fields of each group that `command` takes, and gather them again."""
+    groups = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = cast(type, parameter.annotation)
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    def flat(**values: Any) -> int:
+        for name, group in groups.items():
+            values[name] = group(*(values.pop(field.name) for field in dataclasses.fields(group)))
+        return command(**values)
+
+    flat.__name__, flat.__doc__ = command.__name__, command.__doc__
+    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    cast(Any, flat).__signature__ = inspect.Signature(keywords)
+    return flat

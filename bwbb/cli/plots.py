@@ -1,0 +1,148 @@
+"""The pictures. This module needs matplotlib, so only --plot imports it."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+
+import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from bwbb.atomic import replacing
+from bwbb.cli import console, files, report
+from bwbb.formats import Input
+from bwbb.graph import Integers, invert
+from bwbb.partition import Partition
+from bwbb.results import Result
+
+INK, BLUE, ORANGE, RED, GREY = "#1b2a41", "#2a78c2", "#d9730d", "#d62728", "#8a929c"
+MOST_CELLS = 250
+"""Along a side of a pattern. Beyond this, a cell stands for several rows and columns."""
+_STYLE = {
+    # A file name is text, even with dollar signs in it.
+    "text.parse_math": False,
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.edgecolor": GREY,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 9),
+    "savefig.dpi": 150,
+}
+
+
+def plot_result(path: str, input: Input, result: Result) -> None:
+    """The pattern before and after, and the two bounds over time."""
+    with _figure(path, input, (11.5, 4.1)) as figure:
+        before, after, history = figure.subplots(1, 3, width_ratios=[1, 1, 1.2])
+        tails, heads = input.graph.edge_ends()
+        position, vertices = result.position, result.vertices
+        for axes, ends, bandwidth, title in [
+            (before, (tails, heads), result.given_bandwidth, "As given"),
+            (after, (position[tails], position[heads]), result.upper, "Reordered"),
+        ]:
+            _band(axes, vertices, bandwidth)
+            _pattern(axes, vertices, *ends)
+            axes.set_title(f"{title}: bandwidth {bandwidth}")
+        _history(history, result)
+
+
+def plot_blocks(path: str, input: Input, partition: Partition, order: Integers, title: str) -> None:
+    """The pattern in blocks, with the edges that join far blocks marked."""
+    with _figure(path, input, (6.2, 6.9)) as figure:
+        axes = figure.subplots()
+        position = invert(order)
+        tails, heads = (position[ends] for ends in input.graph.edge_ends())
+        far = abs(partition.block_of(tails) - partition.block_of(heads)) > partition.reach
+        vertices, cuts = len(order), np.cumsum([0, *partition.sizes]) - 0.5
+        for block, (start, end) in enumerate(pairwise(cuts)):
+            left = cuts[max(0, block - partition.reach)]
+            right = cuts[min(partition.blocks, block + partition.reach + 1)]
+            near = Rectangle((left, start), right - left, end - start, color=BLUE, alpha=0.15, lw=0)
+            axes.add_patch(near)
+        _pattern(axes, vertices, tails[~far], heads[~far])
+        if partition.blocks <= 30:
+            for cut in cuts[1:-1]:
+                axes.axhline(cut, color=GREY, linewidth=0.6)
+                axes.axvline(cut, color=GREY, linewidth=0.6)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_ticks((cuts[1:] + cuts[:-1]) / 2, list(map(str, partition.sizes)))
+            axes.tick_params(length=0)
+            axes.set_ylabel("block sizes")
+        rows, columns = np.append(tails[far], heads[far]), np.append(heads[far], tails[far])
+        side = max(3.5, 370 / vertices)
+        axes.scatter(
+            columns, rows, side**2, RED, marker="s", lw=0, zorder=3, label=f"far: {far.sum():,}"
+        )
+        axes.scatter([], [], side**2, INK, marker="s", lw=0, label=f"near: {(~far).sum():,}")
+        figure.legend(loc="outside lower center", ncols=2, markerscale=7 / side, title="edges")
+        axes.set_title(title)
+
+
+@contextmanager
+def _figure(path: str, input: Input, size: tuple[float, float]) -> Iterator[Figure]:
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(size, layout="constrained")
+        name = console.clipped(input.name, int(size[0] * 5), keep_end=True)
+        figure.suptitle(f"{name}: {report.size(input.graph)}", fontweight="bold", color=INK)
+        yield figure
+        with replacing(path) as file:
+            figure.savefig(file, format=files.picture_type(path))
+
+
+def _pattern(axes: Axes, vertices: int, tails: Integers, heads: Integers) -> None:
+    """An image, so that the cost of drawing does not grow with the edges."""
+    vertices = max(vertices, 1)
+    each = -(-vertices // MOST_CELLS)
+    cells = -(-vertices // each)
+    counts = np.bincount(tails // each * cells + heads // each, minlength=cells**2)
+    counts = counts.reshape(cells, cells)
+    counts = counts + counts.T
+    image = np.empty((cells, cells, 4))
+    image[..., :3] = to_rgb(INK)
+    image[..., 3] = (counts > 0) * (0.4 + 0.6 * np.sqrt(counts / max(counts.max(), 1)))
+    edge = cells * each - 0.5
+    axes.imshow(image, extent=(-0.5, edge, edge, -0.5), interpolation="none", zorder=2)
+    axes.set(xlim=(-0.5, vertices - 0.5), ylim=(vertices - 0.5, -0.5))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def _band(axes: Axes, vertices: int, bandwidth: int) -> None:
+    # The lines touch the outer corners of the furthest entries.
+    ends, half = np.array([-1, vertices + 1]), bandwidth + 1
+    axes.fill_between(ends, ends - half, ends + half, color=BLUE, alpha=0.15, linewidth=0)
+    for offset in (-half, half):
+        axes.plot(ends, ends + offset, color=BLUE, linewidth=1, zorder=1)
+
+
+def _history(axes: Axes, result: Result) -> None:
+    points = [*result.history, (result.seconds, result.lower, result.upper)]
+    seconds, lower, upper = np.array(points).T
+    axes.fill_between(seconds, lower, upper, step="post", color=GREY, alpha=0.15, linewidth=0)
+    for values, colour, label, size in [
+        (upper, BLUE, f"best order: {result.upper}", 8),
+        (lower, ORANGE, f"proven lower bound: {result.lower}", 5),
+    ]:
+        axes.step(seconds, values, where="post", color=colour, linewidth=2, label=label)
+        axes.plot(seconds[-1], values[-1], "o", color=colour, markersize=size)
+    axes.set_xlabel("seconds")
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.set_ylim(0, max(upper.max(), 1) * 1.25)
+    axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="upper right")
+    proven = ", proven optimal" if result.optimal else ""
+    axes.set_title(
+        f"{report.interval(result.lower, result.upper)}{proven}".replace("<=", "≤").capitalize()
+    )

@@ -1,0 +1,107 @@
+"""Shows a run on standard error: one live line on a terminal, and few plain lines elsewhere."""
+
+import sys
+import threading
+from typing import TYPE_CHECKING, Self
+
+from bwbb import clock
+from bwbb.cli import console, report
+
+if TYPE_CHECKING:
+    from bwbb.results import Progress
+
+TICK_SECONDS = 0.1
+PLAIN_SECONDS = 1.0
+"""The least time between plain lines. The gap grows to a quarter of the time so far."""
+
+
+class Display:
+    """A thread keeps the time running while the run reads, compiles or factorises."""
+
+    def __init__(self, started: float, quiet: bool, name: str | None = None) -> None:
+        """`name` tells this run from those on other files."""
+        self._started, self._quiet = started, quiet
+        self._prefix = f"{name}: " if name else ""
+        self._live = not quiet and console.columns(sys.stderr) is not None
+        self._latest: Progress | None = None
+        self._unprinted: Progress | None = None
+        self._next_plain = PLAIN_SECONDS if name else 0.0
+        self._drawn = 0
+        self._lock, self._done = threading.RLock(), threading.Event()
+        self._ticker = threading.Thread(target=self._keep_ticking, daemon=True)
+
+    def __enter__(self) -> Self:
+        if not self._quiet:
+            clock.on_compile(self._compiling)
+            self._ticker.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._done.set()
+        with self._lock:
+            self._erase()
+
+    def update(self, progress: "Progress") -> None:
+        if self._quiet:
+            return
+        with self._lock:
+            self._latest = progress
+            if progress.news and "cache" in progress.activity:  # What is resumed is always said.
+                self._say(self._plain(progress))
+                self._unprinted = None
+            elif progress.news and not self._live:
+                self._unprinted = progress
+                self._tick()
+
+    def warn(self, message: str) -> None:
+        self._say(f"warning: {self._prefix}{message}")
+
+    def _compiling(self) -> None:
+        if not self._done.is_set():
+            self._say("Compiling, on first use only: up to 25 s, not counted against any limit.")
+
+    def _keep_ticking(self) -> None:
+        while not self._done.wait(TICK_SECONDS):
+            with self._lock:
+                if not self._done.is_set():
+                    self._tick()
+
+    def _tick(self) -> None:
+        seconds = clock.now() - self._started
+        if self._live:
+            self._draw(self._status(seconds))
+        elif self._unprinted and seconds >= self._next_plain:
+            self._say(self._plain(self._unprinted))
+            self._unprinted, self._next_plain = None, seconds + max(PLAIN_SECONDS, seconds / 4)
+
+    def _status(self, seconds: float) -> str:
+        """What matters least comes last, where a narrow terminal cuts it off."""
+        parts = [console.duration(seconds)]
+        if latest := self._latest:
+            parts.append(report.interval(latest.lower, latest.upper))
+            trying = "" if latest.candidate is None else f"trying {latest.candidate}: "
+            parts.append(trying + latest.activity)
+        return console.clipped(self._prefix, 22, keep_end=True) + "  ".join(parts)
+
+    def _plain(self, progress: "Progress") -> str:
+        interval = report.interval(progress.lower, progress.upper)
+        return (
+            f"{self._prefix}{console.duration(progress.seconds)}  {interval}  {progress.activity}"
+        )
+
+    def _draw(self, line: str) -> None:
+        room = (console.columns(sys.stderr) or 80) - 1
+        line = console.clipped(line, room)
+        console.draw(f"\r{line}{' ' * (min(self._drawn, room) - console.width(line))}")
+        self._drawn = console.width(line)
+
+    def _erase(self) -> None:
+        if self._drawn:  # Two more, for the ^C that the terminal echoes.
+            room = (console.columns(sys.stderr) or 80) - 1
+            console.draw(f"\r{' ' * min(self._drawn + 2, room)}\r")
+            self._drawn = 0
+
+    def _say(self, line: str) -> None:
+        with self._lock:
+            self._erase()
+            console.remark(line)

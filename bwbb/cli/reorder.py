@@ -1,0 +1,40 @@
+"""bwbb reorder"""
+
+from typing import Annotated
+
+from typer import Context
+
+from bwbb.cli.batch import Batch
+from bwbb.cli.options import Csv, Effort, Files, Outputs, Printing, Reader, choice_option
+
+_METHOD = choice_option(
+    "--method",
+    ("cm", "rcm", "anneal"),
+    "Cuthill-McKee, its reverse, or simulated annealing from the better of them.",
+)
+
+
+def reorder(
+    context: Context,
+    files: Files,
+    *,
+    method: Annotated[str, _METHOD] = "anneal",
+    effort: Effort,
+    outputs: Outputs,
+    csv: Csv = None,
+    printing: Printing,
+    reader: Reader,
+) -> int:
+    """Find a narrow order for a graph of any size.
+
+    The order is never wider than the given one. Without a limit, annealing takes about 30 ms
+    for each vertex, and 20 s at most.
+
+    Several files give a table. Limits hold for each file, and {name} in the path of an output
+    stands for the file's name.
+    """
+    from bwbb.api.job import check_method
+
+    check_method(method)
+    batch = Batch(lambda job: job.reorder(method), effort.options(), reader, printing, outputs, csv)
+    return batch.run(files, context.obj)

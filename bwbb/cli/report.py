@@ -1,0 +1,75 @@
+"""Puts a result into words, and into JSON."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from bwbb.cli.console import duration
+
+if TYPE_CHECKING:
+    from bwbb.formats import Input
+    from bwbb.graph import Graph
+    from bwbb.results import Result
+
+_ENDINGS = {
+    "optimal": "proven optimal in {}",
+    "time_limit": "stopped by the time limit after {}",
+    "work_limit": "stopped by the work limit after {}",
+    "interrupted": "interrupted after {}",
+    "heuristic": "reordered in {}",
+}
+
+
+def size(graph: "Graph") -> str:
+    from bwbb.formats.content import counted
+
+    return f"{counted(graph.vertices, 'vertex', 'vertices')}, {counted(graph.edges, 'edge')}"
+
+
+def heading(input: "Input") -> list[str]:
+    """What was read, with the reader's notes."""
+    return [f"{input.name}: {size(input.graph)}", *(f"  {note}" for note in input.notes)]
+
+
+def interval(lower: int, upper: int) -> str:
+    return f"bandwidth {upper}" if lower == upper else f"{lower} <= bandwidth <= {upper}"
+
+
+def ending(status: str, seconds: float) -> str:
+    return _ENDINGS[status].format(duration(seconds))
+
+
+def conclusion(result: "Result") -> list[str]:
+    verdict = f"{interval(result.lower, result.upper)}, {ending(result.status, result.seconds)}"
+    return [verdict, *evidence(result)]
+
+
+def evidence(result: "Result") -> list[str]:
+    given = f" ({result.given_bandwidth} as given)" if result.upper < result.given_bandwidth else ""
+    lines = [
+        f"  at most {result.upper}: {result.upper_reason}{given}",
+        f"  at least {result.lower}: {result.lower_reason}",
+    ]
+    stats = result.stats
+    reused = {"closed nodes": stats.resumed_nodes, "relaxations": stats.relaxations_reused}
+    if counts := [f"{things}: {count:,}" for things, count in reused.items() if count]:
+        lines.append(f"  reused from the cache ({', '.join(counts)})")
+    return lines
+
+
+def fields(file: str, result: "Result") -> dict[str, Any]:
+    """The long lists come last, so that the start of the line can be read."""
+    return {
+        "file": file,
+        "vertices": result.vertices,
+        "edges": result.edges,
+        "given_bandwidth": result.given_bandwidth,
+        "lower": result.lower,
+        "upper": result.upper,
+        "status": result.status,
+        "lower_reason": result.lower_reason,
+        "upper_reason": result.upper_reason,
+        "seconds": round(result.seconds, 3),
+        "stats": asdict(result.stats),
+        "notes": result.notes,
+        "order": result.order,
+    } | ({} if result.labels is None else {"labels": result.labels})

@@ -1,0 +1,44 @@
+"""bwbb solve"""
+
+from typer import Context
+
+from bwbb.cli.batch import Batch
+from bwbb.cli.options import (
+    Caching,
+    Certificate,
+    Csv,
+    Effort,
+    Files,
+    Outputs,
+    Printing,
+    Proving,
+    Reader,
+)
+
+
+def solve(
+    context: Context,
+    files: Files,
+    *,
+    effort: Effort,
+    outputs: Outputs,
+    certificate: Certificate = None,
+    csv: Csv = None,
+    printing: Printing,
+    caching: Caching,
+    proving: Proving,
+    reader: Reader,
+) -> int:
+    """Find an order, and prove how far it is from the best.
+
+    Runs until the two bounds meet, a limit is reached or you press Ctrl-C. The same command
+    then carries on from the cache.
+
+    Several files give a table. Limits hold for each file, and {name} in the path of an output
+    stands for the file's name.
+    """
+    from bwbb.api.job import Job
+
+    options = proving.options(effort)
+    batch = Batch(Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate)
+    return batch.run(files, context.obj)
