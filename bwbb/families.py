@@ -96,16 +96,17 @@ def _torus(side: int) -> Graph:
 
 
 def _torus_path(side: int) -> Graph:
-    """The torus numbered row by row, its rows taken as 1, k, 2, k-1, ..., plus the path 1..n.
+    """The torus numbered row by row, plus the path through that numbering.
 
-    Adjacent rows are then at most two apart, which gives the paper's bandwidth of 2k.
+    Rows and columns are both taken as 1, k, 2, k-1, ... Adjacent ones are then at most two
+    apart, which gives the paper's bandwidth of 2k, and nearly every step of the path is new.
     """
+    _check_size(side * side, 3 * side * side)
     tails, heads = _torus(side).edge_ends()
-    rows = np.arange(side)
-    folded = np.minimum(2 * rows, 2 * (side - rows) - 1)
-    position = (folded[:, None] * side + rows).ravel()
+    indices = np.arange(side)
+    folded = np.minimum(2 * indices, 2 * (side - indices) - 1)
+    position = (folded[:, None] * side + folded).ravel()
     steps = np.arange(side * side - 1)
-    _check_size(side * side, len(tails) + side)
     return Graph.from_edges(
         side * side, np.append(position[tails], steps), np.append(position[heads], steps + 1)
     )

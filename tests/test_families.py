@@ -45,9 +45,14 @@ def test_torus_path_is_a_torus_and_a_path_within_twice_the_side(side):
     graph = generate("torus-path", [side])
     network = network_of(graph)
     assert graph.bandwidth() == 2 * side
-    assert nx.is_path(network, range(side * side))
-    network.remove_edges_from((end - 1, end) for end in range(side, side * side, side))
-    assert nx.vf2pp_is_isomorphic(network, nx.grid_2d_graph(side, side, periodic=True))
+    folded = [index for step in range(side) for index in (step, side - 1 - step)][:side]
+    cells = [(row, column) for row in folded for column in folded]
+    expected = nx.grid_2d_graph(side, side, periodic=True)
+    nx.add_path(expected, cells)
+    assert {frozenset((cells[tail], cells[head])) for tail, head in network.edges} == set(
+        map(frozenset, expected.edges)
+    )
+    assert graph.edges == 3 * side * side - 2 * side - 1
 
 
 @pytest.mark.parametrize("degree", [0, 3, 17, 19])
