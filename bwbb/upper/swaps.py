@@ -1,0 +1,152 @@
+"""Metropolis swaps that lower the weighted excess of edge lengths over a candidate."""
+
+import numpy as np
+from numpy import int64, uint32, uint64
+from numpy.typing import NDArray
+
+from bwbb.compiled import helper, kernel
+from bwbb.graph import Integers
+
+# Indices are unsigned throughout, which spares numba's test for negative ones.
+Indices = NDArray[np.uint32]
+
+BASE_WEIGHT = 16
+SCANS_PER_DECAY = 50
+# Steps spent on swaps for each step spent on scanning.
+SWAPS_PER_SCAN = 4
+# While squeezing, this many swaps in 1024 move an end of an edge that is too long.
+FOCUS = 300
+# What the parts of the kernel cost, in steps. Visiting one neighbour is one step.
+VERTEX_STEPS, PROPOSAL_STEPS, EVALUATION_STEPS = 12, 10, 40
+
+_EXPONENTIAL = -BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)
+
+
+@helper
+def _next_state(state: uint64) -> uint64:
+    """Knuth's linear congruential generator. Its low bits are poor, and go unused."""
+    return state * uint64(6364136223846793005) + uint64(1442695040888963407)
+
+
+@helper
+def _bits(state: uint64, lowest: int, count: int) -> int64:
+    return int64(state >> uint64(lowest)) & ((1 << count) - 1)
+
+
+@helper
+def _change(
+    starts: Indices,
+    neighbours: Indices,
+    weights: Integers,
+    position: Integers,
+    vertex: uint32,
+    new: int64,
+    candidate: int,
+) -> int:
+    old, change = position[vertex], 0
+    for index in range(starts[vertex], starts[vertex + uint32(1)]):
+        at = position[neighbours[index]]
+        change += weights[index] * (max(abs(at - new), candidate) - max(abs(at - old), candidate))
+    return change
+
+
+@kernel(
+    "UniTuple(i8, 2)(u4[::1], u4[::1], i4[::1], i4[::1], i4[::1], i4[::1], i8, i8, f8,"
+    " b1, i8, i8, u8)"
+)
+def swap(
+    starts: Indices,
+    neighbours: Indices,
+    weights: Integers,
+    order: Integers,
+    position: Integers,
+    best: Integers,
+    width: int,
+    ceiling: int,
+    temperature: float,
+    squeeze: bool,
+    pinned: int,
+    budget: int,
+    state: uint64,
+) -> tuple[int, int]:
+    """Swap for about `budget` steps, aiming below both `width` and `ceiling`.
+
+    An order narrower than `width` is copied to `best`. With `squeeze`, edges gain weight while
+    they are too long. The vertex `pinned` stays put. Returns the new width and the steps taken.
+    """
+    vertices = len(order)
+    # Each scan notes the vertices' windows and weighted excess. They go stale as vertices move,
+    # so they serve only to discard hopeless swaps unseen.
+    first, last = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
+    load, strained = np.empty(vertices, np.int64), np.empty(vertices, np.int32)
+    gain, focus = BASE_WEIGHT * squeeze, FOCUS * squeeze
+    scan_steps = VERTEX_STEPS * vertices + len(neighbours)
+    steps = 0
+    while True:
+        candidate = min(width, ceiling) - 1
+        state = _next_state(state)
+        if squeeze and _bits(state, 33, 31) % SCANS_PER_DECAY == 0:
+            for index in range(len(weights)):
+                weights[index] -= (weights[index] - 1) // BASE_WEIGHT
+
+        count = longest = total = 0
+        for vertex in range(vertices):
+            here, lowest, highest = position[vertex], vertices, 0
+            for index in range(starts[vertex], starts[vertex + 1]):
+                at = position[neighbours[index]]
+                lowest, highest = min(lowest, at), max(highest, at)
+            first[vertex], last[vertex] = highest - candidate, lowest + candidate
+            length = max(highest - here, here - lowest)
+            longest = max(longest, length)
+            weighted = 0
+            if length > candidate:
+                strained[count] = vertex
+                count += 1
+                for index in range(starts[vertex], starts[vertex + 1]):
+                    excess = max(abs(position[neighbours[index]] - here) - candidate, 0)
+                    weights[index] += gain * (excess > 0)
+                    weighted += weights[index] * excess
+                steps += VERTEX_STEPS + int64(starts[vertex + 1] - starts[vertex])
+            load[vertex] = weighted
+            total += weighted
+        steps += scan_steps
+        if longest < width:
+            width = longest
+            for index in range(vertices):
+                best[index] = order[index]
+        if steps >= budget or width <= 1:
+            return width, steps
+
+        end = steps + SWAPS_PER_SCAN * scan_steps
+        while steps < end and total > 0:
+            steps += PROPOSAL_STEPS
+            state = _next_state(state)
+            if _bits(state, 23, 10) < focus:
+                mover = uint32(strained[uint32(_bits(state, 33, 31) * count >> 31)])
+            else:
+                mover = uint32(_bits(state, 33, 31) * vertices >> 31)
+            here = position[mover]
+            state = _next_state(state)
+            # Squaring favours short swaps. None exceeds the candidate, so an edge between the
+            # two vertices has no excess before or after and needs no special case.
+            fraction = _bits(state, 48, 16)
+            distance = 1 + (candidate * fraction * fraction >> 32)
+            there = here + distance * (2 * _bits(state, 47, 1) - 1)
+            if there < 0 or there >= vertices:
+                continue
+            other = uint32(order[uint32(there)])
+            allowed = int64(temperature * _EXPONENTIAL[uint32(_bits(state, 37, 10))])
+            outside = max(first[mover] - there, there - last[mover], 0)
+            outside += max(first[other] - here, here - last[other], 0)
+            if BASE_WEIGHT * outside - load[mover] - load[other] > allowed:
+                continue
+            if mover == pinned or other == pinned:
+                continue
+            change = _change(starts, neighbours, weights, position, mover, there, candidate)
+            change += _change(starts, neighbours, weights, position, other, int64(here), candidate)
+            steps += EVALUATION_STEPS + int64(starts[mover + uint32(1)] - starts[mover])
+            steps += int64(starts[other + uint32(1)] - starts[other])
+            if change <= allowed:
+                order[uint32(here)], order[uint32(there)] = other, mover
+                position[mover], position[other] = there, here
+                total += 2 * change
