@@ -26,6 +26,7 @@ def is_table(source: Source) -> bool:
         return False
     if _labels_match(rows):
         return True
+    _check_label_column(rows)
     has_header = _has_header(rows, source)
     has_text_header = has_header and not is_value(rows[0].cells[0])
     rows = rows[has_header:]
@@ -128,6 +129,17 @@ def _labels_match(rows: list[Row]) -> bool:
     elif corner and not all(is_value(cell) for cell in rows[-1].cells[1:] if cell):
         return False
     return len(names.intersection(columns)) >= max(2, len(names) // 2)
+
+
+def _check_label_column(rows: list[Row]) -> None:
+    """A matrix whose labels are not in its first column must not pass for an edge list."""
+    header = rows[0].cells
+    if len(header) != len(rows) or len(rows) < 4:
+        return
+    for index in range(1, len(header)):
+        names = {cell for row in rows[1:] for cell in row.cells[index : index + 1]}
+        if names == {*header[:index], *header[index + 1 :]} and not any(map(is_value, names)):
+            raise InputError(f"has a matrix's row labels in column {index + 1}; move them first")
 
 
 def _columns_of(labels: list[str], names: list[str], notes: list[str]) -> list[int]:

@@ -127,6 +127,7 @@ def test_what_is_dropped_or_assumed_is_said(text, note, read_file):
         ("5 5 5\n2 1 1\n3 2 1\n4 3 1\n", "--format matrix-market or --format edge-list"),
         ("1 1 4\n1 2 3\n2 2 5\n", "--format table or --format edge-list"),
         ("0 7 1\n1 0 6\n6 3 0\n", "--format table or --format edge-list"),
+        ("a,b,c,\n0,1,0,a\n1,0,2,b\n0,2,0,c\n", "row labels in column 4"),
         ("0 1 0 1 1\n1 0 1 0 0\n0 1 0 0 1\n", "3 x 5"),
         (SAMPLES["table"] + "Total,2,2,4.5,2.5\n", "5 x 4"),
         ('{"nodes": [1, 2], "links": []}', "JSON"),
