@@ -1,53 +1,58 @@
 """Finds the bandwidth of a graph or sparse matrix, and proves it."""
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 __all__ = [
+    "BoundResult",
     "Decision",
     "Info",
     "Input",
     "InputError",
     "Progress",
+    "RelaxResult",
     "Result",
     "Stats",
     "Verdict",
+    "bound",
     "decide",
     "generate",
     "info",
     "read",
+    "relax",
     "reorder",
     "solve",
     "verify",
 ]
 
 if TYPE_CHECKING:
-    from bwbb.api import (
-        Decision,
-        Info,
-        Input,
-        InputError,
-        Progress,
-        Result,
-        Stats,
-        Verdict,
-        decide,
-        generate,
-        info,
-        read,
-        reorder,
-        solve,
-        verify,
-    )
+    from bwbb.api.graphs import generate, info, read, verify
+    from bwbb.api.relaxing import bound, relax
+    from bwbb.api.solving import decide, reorder, solve
+    from bwbb.checker.verify import Verdict
+    from bwbb.errors import InputError
+    from bwbb.formats import Input
+    from bwbb.results import Decision, Info, Progress, Result, Stats
+    from bwbb.sdp import BoundResult, RelaxResult
 else:
+    # Names load on first use, so that `bwbb --help` and the checker need not import the rest.
+    _HOMES = {
+        "api.graphs": ("generate", "info", "read", "verify"),
+        "api.relaxing": ("bound", "relax"),
+        "api.solving": ("decide", "reorder", "solve"),
+        "checker.verify": ("Verdict",),
+        "errors": ("InputError",),
+        "formats": ("Input",),
+        "results": ("Decision", "Info", "Progress", "Result", "Stats"),
+        "sdp": ("BoundResult", "RelaxResult"),
+    }
 
     def __getattr__(name: str) -> object:
-        """Load on first use, so that `bwbb --help` and the checker need not import the rest."""
-        if name not in __all__:
-            raise AttributeError(f"module 'bwbb' has no attribute {name!r}")
-        from bwbb import api
-
-        return getattr(api, name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(_import_module(f"bwbb.{home}"), name)
+        raise AttributeError(f"module 'bwbb' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

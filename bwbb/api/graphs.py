@@ -9,6 +9,7 @@ from bwbb import families, formats
 from bwbb.api.arguments import GraphLike, Reading, require, whole
 from bwbb.atomic import PathLike
 from bwbb.checker import verify as checker
+from bwbb.errors import InputError
 from bwbb.formats import Input
 from bwbb.results import Info
 
@@ -36,6 +37,13 @@ def read(
     return formats.read(graph, drop_zeros=drop_zeros, header=header, **texts)
 
 
+def read_with(graph: GraphLike, reading: Reading) -> Input:
+    """Python's own message for a misspelt keyword would blame `read`, which was not called."""
+    for keyword in reading.keys() - Reading.__optional_keys__:
+        raise InputError(f"this function has no keyword {keyword!r}")
+    return read(graph, **reading)
+
+
 def generate(family: str, *arguments: int, shuffle: int | None = None) -> Input:
     """A graph such as `generate("torus", 7)`. `shuffle` is the seed of a random renumbering."""
     require("family", family, str, "a string")
@@ -51,7 +59,7 @@ def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
     """What was read, and what was dropped or assumed on the way."""
     from scipy.sparse.csgraph import connected_components
 
-    input = read(graph, **reading)
+    input = read_with(graph, reading)
     found = input.graph
     return Info(
         format=input.format,
@@ -68,4 +76,4 @@ def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
 def verify(graph: GraphLike, certificate: PathLike, **reading: Unpack[Reading]) -> checker.Verdict:
     """Check a certificate against the graph, without search and without the cache."""
     require("certificate", certificate, str | os.PathLike, "a path")
-    return checker.verify(read(graph, **reading).graph, certificate)
+    return checker.verify(read_with(graph, reading).graph, certificate)

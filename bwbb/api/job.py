@@ -10,10 +10,11 @@ import numpy as np
 
 from bwbb import clock
 from bwbb.api.arguments import GraphLike, Reading, require, require_paths
-from bwbb.api.graphs import read
+from bwbb.api.graphs import read_with
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError
 from bwbb.formats import Input
+from bwbb.graph import Graph, Integers
 from bwbb.options import Options
 from bwbb.results import Decision, Progress, Result, Stats
 from bwbb.upper.cuthill_mckee import cuthill_mckee
@@ -25,6 +26,14 @@ ANNEALING_WORK = 200, 30, 20_000
 def check_method(method: str) -> None:
     if method not in ("cm", "rcm", "anneal"):
         raise InputError(f"--method must be one of cm, rcm, anneal, not {method!r}")
+
+
+def swept_or_given(graph: Graph, reverse: bool) -> tuple[Integers, str]:
+    """A Cuthill-McKee order if it is narrower than the given order, else that, and its name."""
+    order = cuthill_mckee(graph)
+    if graph.bandwidth(order) >= graph.bandwidth():
+        return np.arange(graph.vertices, dtype=np.int32), "the given order"
+    return (order[::-1].copy(), "reverse Cuthill-McKee") if reverse else (order, "Cuthill-McKee")
 
 
 def _warn(message: str) -> None:
@@ -61,7 +70,7 @@ class Job:
         require("progress", progress, Callable | None, "a function")
         kept = [path for path in (graph, cache) if isinstance(path, str | os.PathLike)]
         check_outputs([certificate, *outputs], kept)
-        input = read(graph, **reading)
+        input = read_with(graph, reading)
         return cls(input, options, started, cache, certificate, progress or (lambda _: None), warn)
 
     @property
@@ -109,20 +118,15 @@ class Job:
 
     def _sweep(self, reverse: bool) -> Result:
         graph = self.input.graph
-        order, reason = cuthill_mckee(graph), "Cuthill-McKee"
-        if reverse:
-            order, reason = order[::-1].copy(), f"reverse {reason}"
-        given, upper = graph.bandwidth(), graph.bandwidth(order)
-        if given <= upper:
-            order, upper = np.arange(graph.vertices, dtype=np.int32), given
-            reason = "the given order"
+        order, reason = swept_or_given(graph, reverse)
+        upper = graph.bandwidth(order)
         degree = int(graph.degrees.max(initial=0))
         lower, seconds = (degree + 1) // 2, self.seconds
         self.progress(Progress(seconds, lower, upper, None, reason, news=True))
         return Result(
             vertices=graph.vertices,
             edges=graph.edges,
-            given_bandwidth=given,
+            given_bandwidth=graph.bandwidth(),
             lower=lower,
             upper=upper,
             status="optimal" if lower == upper else "heuristic",

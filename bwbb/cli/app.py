@@ -7,11 +7,13 @@ import typer
 
 from bwbb import __version__, clock
 from bwbb.cli import BAD_INPUT, CLOSED_PIPE, cache, console
+from bwbb.cli.bound import bound
 from bwbb.cli.decide import decide
 from bwbb.cli.generate import generate
 from bwbb.cli.help import Command, ListsFamilies
 from bwbb.cli.info import info
 from bwbb.cli.options import flattened
+from bwbb.cli.relax import relax
 from bwbb.cli.reorder import reorder
 from bwbb.cli.solve import solve
 from bwbb.cli.verify import verify
@@ -49,7 +51,7 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
 
 def build() -> typer.Typer:
     app = typer.Typer(callback=_root, **_STYLE)
-    for command in (solve, decide, reorder, verify, info):
+    for command in (solve, decide, reorder, relax, bound, verify, info):
         app.command(cls=Command)(flattened(command))
     app.command(cls=ListsFamilies)(generate)
     group = typer.Typer(help="Look after the cache.", **_STYLE)

@@ -13,6 +13,7 @@ from bwbb.options import PRUNERS, SDP_SOLVERS, Options, available_threads
 
 if TYPE_CHECKING:
     from bwbb.api.arguments import Reading
+    from bwbb.api.relaxing import Request
 
 
 def path_option(name: str, help: str) -> Any:
@@ -142,6 +143,35 @@ class Proving:
 
     def options(self, effort: Effort) -> Options:
         return effort.options(self.sdp_solver, self.prune, self.scheduler)
+
+
+@dataclass(frozen=True)
+class Relaxing:
+    r: Annotated[
+        int, Option("--r", metavar="N", help="The reach: blocks further apart than this are far.")
+    ] = 1
+    sdp_solver: SdpSolver = "auto"
+    model: Annotated[
+        str,
+        choice_option(
+            "--model", ("full", "reduced", "facial"), "The form that MOSEK or --export is given."
+        ),
+    ] = "facial"
+    signs: Annotated[
+        str,
+        choice_option("--signs", ("none", "far", "all"), "The blocks with sign constraints."),
+    ] = "all"
+    triangles: Annotated[
+        bool, Option("--triangles", help="Add triangle inequalities as cutting planes.")
+    ] = False
+    iterations: Annotated[
+        int, Option("--iterations", metavar="N", help="The most that one relaxation may take.")
+    ] = 2000
+
+    def request(self) -> "Request":
+        from bwbb.api.relaxing import Request
+
+        return Request(self.r, self.model, self.signs, self.triangles, self.iterations)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The pictures. This module needs matplotlib, so only --plot imports it."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 
@@ -56,14 +56,16 @@ def plot_result(path: str, input: Input, result: Result) -> None:
         _history(history, result)
 
 
-def plot_blocks(path: str, input: Input, partition: Partition, order: Integers, title: str) -> None:
+def plot_blocks(
+    path: str, input: Input, partition: Partition, blocks: Sequence[int], title: str
+) -> None:
     """The pattern in blocks, with the edges that join far blocks marked."""
     with _figure(path, input, (6.2, 6.9)) as figure:
         axes = figure.subplots()
-        position = invert(order)
+        position = invert(np.argsort(blocks, kind="stable"))
         tails, heads = (position[ends] for ends in input.graph.edge_ends())
         far = abs(partition.block_of(tails) - partition.block_of(heads)) > partition.reach
-        vertices, cuts = len(order), np.cumsum([0, *partition.sizes]) - 0.5
+        vertices, cuts = len(blocks), np.cumsum([0, *partition.sizes]) - 0.5
         for block, (start, end) in enumerate(pairwise(cuts)):
             left = cuts[max(0, block - partition.reach)]
             right = cuts[min(partition.blocks, block + partition.reach + 1)]

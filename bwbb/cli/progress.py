@@ -18,14 +18,16 @@ PLAIN_SECONDS = 1.0
 class Display:
     """A thread keeps the time running while the run reads, compiles or factorises."""
 
-    def __init__(self, started: float, quiet: bool, name: str | None = None) -> None:
-        """`name` tells this run from those on other files."""
-        self._started, self._quiet = started, quiet
-        self._prefix = f"{name}: " if name else ""
+    def __init__(
+        self, started: float, quiet: bool, name: str | None = None, interval: bool = True
+    ) -> None:
+        """`name` tells this run from those on other files. A relaxation has no `interval`."""
+        self._started, self._quiet, self._interval = started, quiet, interval
+        self._prefix = f"{console.clipped(name, 30, keep_end=True)}: " if name else ""
         self._live = not quiet and console.columns(sys.stderr) is not None
         self._latest: Progress | None = None
         self._unprinted: Progress | None = None
-        self._next_plain = PLAIN_SECONDS if name else 0.0
+        self._next_plain = PLAIN_SECONDS if name or not interval else 0.0
         self._drawn = 0
         self._lock, self._done = threading.RLock(), threading.Event()
         self._ticker = threading.Thread(target=self._keep_ticking, daemon=True)
@@ -47,9 +49,9 @@ class Display:
         with self._lock:
             self._latest = progress
             if progress.news and "cache" in progress.activity:  # What is resumed is always said.
-                self._say(self._plain(progress))
+                self._say(self._line(progress.seconds, progress))
                 self._unprinted = None
-            elif progress.news and not self._live:
+            elif (progress.news or not self._interval) and not self._live:
                 self._unprinted = progress
                 self._tick()
 
@@ -69,25 +71,20 @@ class Display:
     def _tick(self) -> None:
         seconds = clock.now() - self._started
         if self._live:
-            self._draw(self._status(seconds))
+            self._draw(self._line(seconds, self._latest))
         elif self._unprinted and seconds >= self._next_plain:
-            self._say(self._plain(self._unprinted))
+            self._say(self._line(self._unprinted.seconds, self._unprinted))
             self._unprinted, self._next_plain = None, seconds + max(PLAIN_SECONDS, seconds / 4)
 
-    def _status(self, seconds: float) -> str:
+    def _line(self, seconds: float, progress: "Progress | None") -> str:
         """What matters least comes last, where a narrow terminal cuts it off."""
         parts = [console.duration(seconds)]
-        if latest := self._latest:
-            parts.append(report.interval(latest.lower, latest.upper))
-            trying = "" if latest.candidate is None else f"trying {latest.candidate}: "
-            parts.append(trying + latest.activity)
-        return console.clipped(self._prefix, 22, keep_end=True) + "  ".join(parts)
-
-    def _plain(self, progress: "Progress") -> str:
-        interval = report.interval(progress.lower, progress.upper)
-        return (
-            f"{self._prefix}{console.duration(progress.seconds)}  {interval}  {progress.activity}"
-        )
+        if progress and self._interval:
+            parts.append(report.interval(progress.lower, progress.upper))
+        if progress:
+            trying = "" if progress.candidate is None else f"trying {progress.candidate}: "
+            parts.append(trying + progress.activity)
+        return self._prefix + "  ".join(parts)
 
     def _draw(self, line: str) -> None:
         room = (console.columns(sys.stderr) or 80) - 1

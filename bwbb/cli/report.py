@@ -1,5 +1,7 @@
 """Puts a result into words, and into JSON."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +11,7 @@ if TYPE_CHECKING:
     from bwbb.formats import Input
     from bwbb.graph import Graph
     from bwbb.results import Result
+    from bwbb.sdp import BoundResult, RelaxResult
 
 _ENDINGS = {
     "optimal": "proven optimal in {}",
@@ -16,6 +19,9 @@ _ENDINGS = {
     "work_limit": "stopped by the work limit after {}",
     "interrupted": "interrupted after {}",
     "heuristic": "reordered in {}",
+    "converged": "converged in {}",
+    "iteration_limit": "stopped by --iterations after {}",
+    "solver_failed": "failed after {}",
 }
 
 
@@ -38,6 +44,16 @@ def ending(status: str, seconds: float) -> str:
     return _ENDINGS[status].format(duration(seconds))
 
 
+def partition(sizes: Sequence[int], reach: int) -> str:
+    shown = f"sizes {','.join(map(str, sizes))}" if len(sizes) <= 12 else f"{len(sizes)} blocks"
+    return f"{shown} and r = {reach}"
+
+
+def rounded_down(bound: float) -> str:
+    """Rounding to the nearest would claim more than is proven."""
+    return f"{math.floor(bound * 10_000) / 10_000:.4f}" if bound else "0"
+
+
 def conclusion(result: "Result") -> list[str]:
     verdict = f"{interval(result.lower, result.upper)}, {ending(result.status, result.seconds)}"
     return [verdict, *evidence(result)]
@@ -54,6 +70,13 @@ def evidence(result: "Result") -> list[str]:
     if counts := [f"{things}: {count:,}" for things, count in reused.items() if count]:
         lines.append(f"  reused from the cache ({', '.join(counts)})")
     return lines
+
+
+def relaxation_fields(
+    file: str, input: "Input", result: "RelaxResult | BoundResult"
+) -> dict[str, Any]:
+    seconds = round(result.seconds, 3)
+    return {"file": file, **result.summary(), "seconds": seconds, "notes": input.notes}
 
 
 def fields(file: str, result: "Result") -> dict[str, Any]:

@@ -1,0 +1,169 @@
+"""The public functions that solve relaxations without branching."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from bwbb.api import arguments
+from bwbb.api.arguments import GraphLike, Reading, real, require, require_paths, whole
+from bwbb.api.job import Job, swept_or_given
+from bwbb.atomic import PathLike
+from bwbb.cache import Cache
+from bwbb.checker.writer import write_certificate
+from bwbb.graph import Graph
+from bwbb.partition import Partition
+from bwbb.results import Progress
+
+if TYPE_CHECKING:
+    from bwbb import sdp
+
+_PROPAGATION_FAILS, _ATTACHED_LEAF = 0, 3
+
+
+def relax(
+    graph: GraphLike,
+    sizes: Sequence[int],
+    r: int = 1,
+    *,
+    model: str = "facial",
+    signs: str = "all",
+    triangles: bool = False,
+    iterations: int = 2000,
+    accuracy: float = 0.005,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    cache: PathLike | None = None,
+    sdp_solver: str = "auto",
+    export: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[Reading],
+) -> "sdp.RelaxResult":
+    """Bound minPart: the fewest edges that join blocks of these `sizes` more than `r` apart.
+
+    `lower` is rigorous, and `upper` comes from annealing. If `lower` is positive,
+    `bandwidth_lower` says what follows for the bandwidth.
+    """
+    require("sizes", sizes, Iterable, "a sequence of whole numbers")
+    sizes = [whole("each size", size) for size in sizes]
+    require_paths(export=export)
+    request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
+    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver)
+    job = Job.start(graph, reading, options, cache=cache, outputs=[export], progress=progress)
+    return request.relax(job, sizes, real("accuracy", accuracy), export)
+
+
+def bound(
+    graph: GraphLike,
+    blocks: int,
+    r: int = 1,
+    *,
+    model: str = "facial",
+    signs: str = "all",
+    triangles: bool = False,
+    iterations: int = 2000,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    cache: PathLike | None = None,
+    sdp_solver: str = "auto",
+    certificate: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[Reading],
+) -> "sdp.BoundResult":
+    """The best lower bound on the bandwidth that relaxations with this many `blocks` give."""
+    blocks = whole("blocks", blocks)
+    request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
+    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver)
+    job = Job.start(
+        graph, reading, options, cache=cache, certificate=certificate, progress=progress
+    )
+    return request.bound(job, blocks)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `relax` and `bound` both ask of the SDP."""
+
+    reach: int
+    model: str
+    signs: str
+    triangles: bool
+    iterations: int
+
+    def __post_init__(self) -> None:
+        require("triangles", self.triangles, bool | np.bool, "True or False")
+
+    def relax(
+        self, job: Job, sizes: Sequence[int], accuracy: float, export: PathLike | None
+    ) -> "sdp.RelaxResult":
+        from bwbb import sdp  # May compile, which the caller must be ready to announce.
+
+        graph = job.input.graph
+        if export is not None:
+            sdp.export(graph, sizes, self.reach, export, model=self.model, signs=self.signs)
+        with self._keywords(job) as keywords:
+            result = sdp.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
+        return replace(result, seconds=job.seconds)
+
+    def bound(self, job: Job, blocks: int) -> "sdp.BoundResult":
+        from bwbb import sdp
+
+        with self._keywords(job) as keywords:
+            result = sdp.bound(job.input.graph, blocks, self.reach, **keywords)
+        if job.certificate is not None:
+            _certify(job.certificate, job.input.graph, result)
+        return replace(result, seconds=job.seconds)
+
+    @contextmanager
+    def _keywords(self, job: Job) -> Iterator[dict[str, Any]]:
+        graph, options, given = job.input.graph, job.options, job.input.graph.bandwidth()
+
+        def report(step: "sdp.Progress") -> None:
+            candidate = Partition(step.sizes, step.reach).refutes
+            activity = f"SDP iteration {step.iterations:,}, minPart about {step.estimate:.3f}"
+            job.progress(Progress(job.seconds, 0, given, candidate, activity))
+
+        limit = options.time_limit
+        with Cache(job.cache, job.warn) as store:
+            yield {
+                "solver": options.sdp_solver,
+                "model": self.model,
+                "signs": self.signs,
+                "triangles": self.triangles,
+                "iterations": self.iterations,
+                "time_limit": None if limit is None else max(0, limit - job.seconds),
+                "work_limit": options.work_limit,
+                "threads": options.threads,
+                "seed": options.seed,
+                "store": None if job.cache is None else store,
+                "warn": job.warn,
+                "progress": report,
+            }
+            # The cache takes a graph's name with an order.
+            store.save_order(graph, np.arange(graph.vertices), job.input.name)
+
+
+def _certify(path: PathLike, graph: Graph, result: "sdp.BoundResult") -> None:
+    """The witness is a tree of one node, which the dual closes unless propagation does."""
+    from bwbb.search import windows
+
+    order, _ = swept_or_given(graph, reverse=True)
+    if not result.lower:
+        write_certificate(path, graph, 0, order, {"kind": "trivial"})
+        return
+    candidate = result.lower - 1
+    token, leaves = _PROPAGATION_FAILS, []
+    if windows.propagated(graph, candidate, windows.whole(graph.vertices)) is not None:
+        assert result.dual, "without a dual the candidate is 0, which any edge refutes"
+        leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
+        token, leaves = _ATTACHED_LEAF, [(leaf, result.dual)]
+    witness = {"kind": "tree", "candidate": candidate}
+    write_certificate(
+        path, graph, result.lower, order, witness, [token.to_bytes(4, "little")], leaves
+    )

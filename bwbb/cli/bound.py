@@ -1,0 +1,66 @@
+"""bwbb bound"""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Context, Option
+
+from bwbb.cli import INTERRUPTED, console, files, report
+from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Reader, Relaxing
+from bwbb.cli.progress import Display
+
+if TYPE_CHECKING:
+    from bwbb.sdp import BoundResult
+
+_BLOCKS = Option("--blocks", metavar="N", help="From 3 to the number of vertices.")
+
+
+def bound(
+    context: Context,
+    file: File,
+    *,
+    blocks: Annotated[int, _BLOCKS],
+    relaxing: Relaxing,
+    effort: Effort,
+    certificate: Certificate = None,
+    printing: Printing,
+    caching: Caching,
+    reader: Reader,
+) -> int:
+    """Find the best lower bound of relaxations with N blocks.
+
+    Looks for the largest interior blocks that keep the SDP's bound on minPart positive. It does
+    not branch, so solve may prove more.
+    """
+    from bwbb.api.job import Job
+
+    aside = files.takes_standard_output([certificate], printing.json)
+    with Display(context.obj, printing.quiet, interval=False) as display:
+        job = Job.start(
+            file,
+            reader.keywords,
+            effort.options(relaxing.sdp_solver),
+            cache=caching.path(),
+            certificate=certificate,
+            progress=display.update,
+            warn=display.warn,
+            started=context.obj,
+        )
+        result = relaxing.request().bound(job, blocks)
+    if printing.json:
+        console.write_json(report.relaxation_fields(file, job.input, result))
+    else:
+        console.write(*report.heading(job.input), *_words(result), aside=aside)
+    return INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _words(result: "BoundResult") -> list[str]:
+    reason = "no relaxation gave a positive bound"
+    if result.sizes:
+        partition = report.partition(result.sizes, result.r)
+        reason = f"minPart >= {report.rounded_down(result.minpart_lower)} for {partition}"
+    counts = f"relaxations: {result.relaxations_solved} solved, {result.relaxations_reused} reused"
+    return [
+        f"bandwidth >= {result.lower}",
+        f"  {reason}",
+        f"  {result.solver.upper()} {report.ending(result.status, result.seconds)} ({counts})",
+    ]
