@@ -1,11 +1,12 @@
 """ADMM, in its Douglas-Rachford form and in float32.
 
 It alternates between the face and the constraints on single entries. Its whole state is one
-matrix, which tends to Y + (S - C) / (penalty * weights). Nothing here is rigorous: an estimate only says
-when a dual is worth checking.
+matrix, which tends to Y + (S - C) / (penalty * weights). Nothing here is rigorous: an estimate
+only says when a dual is worth checking.
 """
 
 import math
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,24 +21,41 @@ if TYPE_CHECKING:
 
 STEP = 1.9  # Over-relaxation; 2 is the limit of convergence.
 ESTIMATE_EVERY = 5
-SIGN_PENALTY = 0.3
-WARM_PENALTY = 0.1
-LEAST_PENALTY = 0.003
-DECAY = 0.88
 SEPARATE_EVERY = 40
-PATIENCE = 40
-VALUE_PENALTY = 1.5
-FEASIBLE = 2e-3
+BALANCE_EVERY = 25
+SPAN = 8  # The estimate's rise is judged over this many estimates,
+PATIENT_SPAN = 20  # or this many where a faint positive bound is worth waiting for.
+FEASIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A penalty that falls geometrically acts as momentum on the dual, and saves iterations."""
+
+    cold: float
+    warm: float
+    decay: float
+    least: float
+
+
+# A tiny penalty in effect forbids far edges. That finds the sign soonest, but not the value.
+FOR_SIGN = Schedule(cold=0.3, warm=0.1, decay=0.88, least=0.003)
+FOR_VALUE = Schedule(cold=10, warm=2, decay=0.96, least=0.5)
 
 
 class Admm:
     name = "admm"
 
     def __init__(
-        self, relaxation: Relaxation, accuracy: float | None, triangles: bool, point: Point | None
+        self,
+        relaxation: Relaxation,
+        accuracy: float | None,
+        triangles: bool,
+        patient: bool,
+        point: Point | None,
     ) -> None:
         """Solve to `accuracy`, or with None aim only at a positive bound."""
-        self.relaxation, self.accuracy = relaxation, accuracy
+        self.relaxation, self.accuracy, self.patient = relaxation, accuracy, patient
         self.iterations = 0
         self.estimate = -math.inf
         self.finished = False
@@ -62,7 +80,9 @@ class Admm:
         self.approximate = mirrored and partition.sizes != partition.sizes[::-1]
         self.face = Face(relaxation, self.scale, mirrored)
 
-        self.penalty = VALUE_PENALTY if accuracy else WARM_PENALTY if point else SIGN_PENALTY
+        self.schedule = FOR_VALUE if accuracy else FOR_SIGN
+        self.penalty = self.schedule.warm if point else self.schedule.cold
+        self.falling = True
         point = point or barycentre(relaxation)
         self.primal = point.primal.astype(np.float32)
         self.push = point.slack.astype(np.float32)
@@ -82,8 +102,9 @@ class Admm:
             self.state = (self.state + self.state[flip][:, flip]) / 2
 
     def step(self, deadline: float | None) -> float:
-        if self.accuracy is None and self.penalty > LEAST_PENALTY:
-            self._set_penalty(self.penalty * DECAY)
+        if self.falling:
+            self._set_penalty(self.penalty * self.schedule.decay)
+            self.falling = self.penalty > self.schedule.least
         projected = self.face.project(self.state)
         target = projected - self.state
         target += projected
@@ -153,40 +174,44 @@ class Admm:
         if self.triangles:
             constant -= 2 * self.penalty * self.triangles.multipliers @ self.triangles.places[:, 0]
         estimate = constant + self.face.trace * self._least_eigenvalue(slack)
-        value = float(self.primal.ravel()[self.far].sum()) / 2
-        self.info = (
-            estimate,
-            value,
-            residual,
-            self.penalty * float(np.linalg.norm(self.primal - previous)),
-        )
+        history = self.best_estimates
+        history.append(max(history[-1], estimate))
+        span = PATIENT_SPAN if self.patient else SPAN
+        rise = history[-1] - history[-1 - span] if len(history) > span + 1 else math.inf
         if self.accuracy is None:
-            settled = self._stalled(estimate, residual)
-            reached = estimate > 2 * MARGIN
+            stalled = len(history) > 2 * span and history[-1] + 2 * rise < MARGIN
+            settled = residual < FEASIBLE or stalled
+            ripe = estimate > 2 * MARGIN or (settled and self.patient)
         else:
-            gap = abs(value - max(estimate, 0))
-            settled = gap < self.accuracy and residual < self.accuracy
-            reached = gap < 10 * self.accuracy and residual < 10 * self.accuracy
-        if self.approximate and reached:
+            value = float(self.primal.ravel()[self.far].sum()) / 2
+            # Y is not quite on the face, so its value alone may agree with the estimate by chance.
+            doubt = max(residual, rise) if estimate > 0 else 3 * residual
+            error = max(abs(value - max(estimate, 0)), doubt)
+            ripe, settled = error < 10 * self.accuracy, error < self.accuracy
+            if not self.falling and self.iterations % BALANCE_EVERY == 0:
+                self._balance(residual, previous, idle=value == 0 and estimate < 0)
+        if self.approximate and ripe:
             self.approximate = False
             self.face = Face(self.relaxation, self.scale, mirrored=False)
             self.best_estimates = [-math.inf]
-            self._assess(math.inf, previous)
+            self._assess(math.inf, self.primal)
             return
         if self.triangles:
             due = self.iterations % SEPARATE_EVERY == 0
-            settled = due and not self.triangles.separate(self.primal) and settled
-        self.estimate = -math.inf if self.approximate else estimate
-        self.finished = settled
+            complete = due and not self.triangles.separate(self.primal)
+            settled = settled and (complete or self.iterations > 4 * SEPARATE_EVERY)
+        self.estimate, self.finished = estimate, settled
 
-    def _stalled(self, estimate: float, residual: float) -> bool:
-        """Whether Y is feasible, or the estimate rises too slowly ever to pass zero."""
-        history = self.best_estimates
-        history.append(max(history[-1], estimate))
-        span = PATIENCE // ESTIMATE_EVERY
-        if len(history) <= 2 * span or history[-1] > MARGIN:
-            return residual < FEASIBLE
-        return residual < FEASIBLE or history[-1] + 2 * (history[-1] - history[-1 - span]) < MARGIN
+    def _balance(self, residual: float, previous: Single, idle: bool) -> None:
+        """Keep the primal and the dual residual within a small factor of each other.
+
+        While the objective is `idle` the dual most likely tends to zero, and is hurried there.
+        """
+        drift = self.penalty * float(np.linalg.norm(self.primal - previous))
+        if (idle or 2 * drift < residual) and self.penalty < 100:
+            self._set_penalty(self.penalty * (2 if idle else 1.3))
+        elif drift > 2 * residual and self.penalty > 0.1 and not idle:
+            self._set_penalty(self.penalty / 1.3)
 
 
 def barycentre(relaxation: Relaxation) -> Point:

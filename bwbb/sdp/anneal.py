@@ -1,17 +1,19 @@
 """Simulated annealing on minPart. Its value is an upper bound: zero shows that no SDP can help."""
 
-import time
+import itertools
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bwbb import clock
 from bwbb.compiled import helper, kernel
 from bwbb.graph import Graph, Integers, invert
 from bwbb.partition import Partition
 
-MOVES_PER_WORK = 40_000
+MOVES_PER_WORK = 50_000
 LONGEST_RUN = 100 * MOVES_PER_WORK
 STAGES = 32
+COOL, COLD = 0.3, 0.1
 
 
 def anneal_partition(
@@ -25,29 +27,50 @@ def anneal_partition(
 ) -> tuple[int, Integers]:
     """The fewest far edges found in `work` units, and the block of each vertex. Stops at zero.
 
-    The first run starts, cool, from the blocks of `order`, if one is given.
+    Hot runs from random blocks alternate with cool ones from breadth-first orders, or from `order`.
     """
     draw = np.random.default_rng(seed % 2**64)
     position = np.arange(graph.vertices) if order is None else invert(order)
     best_blocks = partition.block_of(position)
     best = far_edges(graph, partition, best_blocks)
     left = int(work * MOVES_PER_WORK)
-    moves = 200 * graph.vertices
+    moves = 1000 * graph.vertices
     heat = 0.3 + 0.25 * float(np.sqrt(2 * graph.edges / graph.vertices))
-    fresh = order is None
-    while best and left > 0 and (deadline is None or time.monotonic() < deadline):
-        moves = min(2 * moves, LONGEST_RUN, left)
-        blocks = draw.permutation(best_blocks) if fresh else best_blocks.copy()
+    for run in itertools.count():
+        if not best or left <= 0 or (deadline is not None and clock.now() >= deadline):
+            break
+        if run % 2:
+            blocks, warmth = draw.permutation(best_blocks), heat
+            moves = min(moves * 5 // 4, LONGEST_RUN)
+        elif run == 0 and order is not None:
+            blocks, warmth = best_blocks.copy(), COOL
+        else:  # Hot runs seldom find the layered partitions that are best on hypercubes.
+            blocks, warmth = partition.block_of(invert(_breadth_first(graph, draw))), COOL
         far = np.zeros((graph.vertices, partition.blocks), dtype=np.int32)
         found = blocks.copy()
-        temperatures = np.geomspace(heat if fresh else 0.3, 0.12, STAGES)
-        arguments = (partition.reach, temperatures, moves // STAGES + 1, draw.integers(1, 2**63))
+        temperatures = np.geomspace(warmth, COLD, STAGES)
+        stage = min(moves, left) // STAGES + 1
+        arguments = (partition.reach, temperatures, stage, int(draw.integers(2**63)))
         _run(graph.starts, graph.neighbours, blocks, found, far, *arguments)
         if (value := far_edges(graph, partition, found)) < best:
             best, best_blocks = value, found
-        left -= moves
-        fresh = True
+        left -= moves + 10 * graph.edges
     return best, best_blocks
+
+
+def _breadth_first(graph: Graph, draw: np.random.Generator) -> list[int]:
+    order: list[int] = []
+    seen = [False] * graph.vertices
+    for root in draw.permutation(graph.vertices).tolist():
+        queue = [] if seen[root] else [root]
+        seen[root] = True
+        for vertex in queue:
+            for other in graph.adjacent(vertex).tolist():
+                if not seen[other]:
+                    seen[other] = True
+                    queue.append(other)
+        order += queue
+    return order
 
 
 def far_edges(graph: Graph, partition: Partition, blocks: Integers) -> int:

@@ -77,7 +77,7 @@ def bound(
             with limit_threads(threads):
                 stored = load_root(store, relaxation, variant_name(model, signs, triangles))
             work = ANNEALING_WORK_PER_VERTEX * graph.vertices
-            if stored and (stored.bound or stored.hopeless):
+            if stored and (stored.bound or (stored.hopeless and stored.record.get("patient"))):
                 reused += 1
                 value, dual = stored.bound, stored.dual
             elif stop := budget.exhausted():
@@ -94,6 +94,7 @@ def bound(
                     dual=stored.state if stored else None,
                     model=model,
                     triangles=triangles,
+                    patient=True,
                 )
                 try:
                     ending = budget.run(run)

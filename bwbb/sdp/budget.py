@@ -1,10 +1,10 @@
 """The limits of `relax` and `bound`, and the loop that runs a solver within them."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from bwbb import clock
 from bwbb.errors import InputError
 from bwbb.graph import Graph, Integers
 from bwbb.partition import Partition
@@ -37,19 +37,19 @@ class Budget:
         for name, limit in limits.items():
             if limit is not None and not limit >= 0:
                 raise InputError(f"the {name} must be at least 0, not {limit}")
-        self.started = time.monotonic()
+        self.started = clock.now()
         self.deadline = self.started + (math.inf if time_limit is None else time_limit)
         self.work_left = math.inf if work_limit is None else work_limit
         self.iterations, self.progress = iterations, progress
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return clock.now() - self.started
 
     def exhausted(self, reserve: float = 0) -> str | None:
         if self.work_left <= 0:
             return "work_limit"
-        return "time_limit" if time.monotonic() + reserve >= self.deadline else None
+        return "time_limit" if clock.now() + reserve >= self.deadline else None
 
     def anneal(
         self, graph: Graph, partition: Partition, seed: int, work: float
@@ -57,7 +57,7 @@ class Budget:
         """Anneal for `work`, but leave the SDP most of what remains."""
         work = min(work, self.work_left / 4)
         self.work_left -= work
-        now = time.monotonic()
+        now = clock.now()
         deadline = now + (self.deadline - now) / 4
         return anneal_partition(graph, partition, seed, work, deadline=deadline)
 

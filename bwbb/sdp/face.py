@@ -87,7 +87,7 @@ class _Sector:
 
 
 def _vertex_basis(relaxation: Relaxation, scale: Matrix) -> tuple["csr_array", NDArray[np.bool_]]:
-    """Orthonormal rows that span the vectors Dy with each vertex in one block, and which are odd."""
+    """Orthonormal rows that span the Dy with each vertex in one block, and which rows are odd."""
     from scipy.sparse import block_diag, csr_array, vstack
 
     windows = list(

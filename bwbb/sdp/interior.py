@@ -5,7 +5,6 @@ adds the most violated and drops the idle. Its multipliers become a dual like AD
 """
 
 import math
-import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bwbb import clock
 from bwbb.checker.dual import Matrix
 from bwbb.sdp.engine import EngineError, Point
 from bwbb.sdp.models import Constraints, Model, stack
@@ -92,7 +92,7 @@ class Mosek:
                 self._fill(task, constraints, deadline)
                 optimize(task)
                 defined = task.solutiondef(mosek.soltype.itr)
-                late = deadline is not None and time.monotonic() >= deadline
+                late = deadline is not None and clock.now() >= deadline
                 if not defined and late:
                     return 0
                 optimal = defined and task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
@@ -124,7 +124,7 @@ class Mosek:
         total, equal = len(constraints.right), len(self.model.equations.right)
         task.putintparam(mosek.iparam.num_threads, self.threads)
         if deadline is not None and deadline < math.inf:
-            task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline - time.monotonic(), 0))
+            task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline - clock.now(), 0))
         task.putobjsense(mosek.objsense.minimize)
         task.appendbarvars([self.model.order])
         task.appendcons(total)

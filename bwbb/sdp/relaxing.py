@@ -122,7 +122,7 @@ def relax(
             run,
             solver=name,
             hopeless=not run.bound
-            and (reached < 0.01 or not upper or bool(record.get("hopeless"))),
+            and (reached <= 0.01 or not upper or bool(record.get("hopeless"))),
             accuracy=reached if reached < math.inf else None,
             value_iterations=earlier + run.iterations,
             upper=upper,

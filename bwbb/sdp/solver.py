@@ -2,7 +2,6 @@
 
 import math
 import struct
-import time
 import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -12,6 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from bwbb import clock
 from bwbb.checker.dual import decode
 from bwbb.errors import InputError
 from bwbb.sdp import interior
@@ -66,13 +66,16 @@ class Solver:
         accuracy: float | None = None,
         model: str = "facial",
         triangles: bool = False,
+        patient: bool = False,
     ) -> None:
         """Start from the `parent` node's solver, or from `dual`: a dual or a `state()`.
 
-        With no `accuracy` it aims only at a positive bound. A start that does not fit is ignored.
+        With no `accuracy` it aims only at a positive bound, and `patient` makes it slower to give
+        up. A start that does not fit is ignored.
         """
         self.relaxation, self.threads, self.warn = relaxation, threads, warn
         self.accuracy, self.model, self.triangles = accuracy, model, triangles
+        self.patient = patient
         self.may_fall_back = solver == "auto"
         self.name = choose_solver(solver, warn)
         self.iterations = 0
@@ -108,7 +111,7 @@ class Solver:
     def advance(
         self, work: float, deadline: float | None = None, iterations: float = math.inf
     ) -> Outcome:
-        """Run until finished, or for about `work` units, or until `time.monotonic()` passes
+        """Run until finished, or for about `work` units, or until `clock.now()` passes
         `deadline`. A hopeless solver still runs an iteration, and may change its mind.
         """
         done, before = 0.0, self.iterations
@@ -121,7 +124,7 @@ class Solver:
                     self._worth_checking = 2 * self.estimate  # In case this check falls short.
                     self.check()
                     done += check_work(self.relaxation.order)
-                late = deadline is not None and time.monotonic() >= deadline
+                late = deadline is not None and clock.now() >= deadline
                 if self.finished or late or done >= work or self.iterations - before >= iterations:
                     break
         ran = self.iterations - before
@@ -189,7 +192,7 @@ class Solver:
         if self.name == "mosek":
             options = (self.model, self.threads, self.accuracy, self.triangles)
             return interior.Mosek(self.relaxation, *options, self._start)
-        engine = Admm(self.relaxation, self.accuracy, self.triangles, self._start)
+        engine = Admm(self.relaxation, self.accuracy, self.triangles, self.patient, self._start)
         self._start = None
         return engine
 
