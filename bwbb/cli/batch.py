@@ -42,7 +42,9 @@ class Batch:
             elif table:
                 table.add(fields)
                 if not self.printing.quiet:
-                    console.remark(*(f"  {note}" for note in fields.get("notes", ())))
+                    console.remark(
+                        *(f"  {fields['file']}: {note}" for note in fields.get("notes", ()))
+                    )
             else:
                 console.write(*words, aside=aside)
 

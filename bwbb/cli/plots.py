@@ -41,9 +41,10 @@ _STYLE = {
 
 
 def plot_result(path: str, input: Input, result: Result) -> None:
-    """The pattern before and after, and the two bounds over time."""
-    with _figure(path, input, (11.5, 4.1)) as figure:
-        before, after, history = figure.subplots(1, 3, width_ratios=[1, 1, 1.2])
+    """The pattern before and after, and the two bounds over time if they moved."""
+    ratios = [1, 1, 1.2] if len(result.history) > 1 else [1, 1]
+    with _figure(path, input, (3.7 * sum(ratios), 4.1)) as figure:
+        before, after, *history = figure.subplots(1, len(ratios), width_ratios=ratios)
         tails, heads = input.graph.edge_ends()
         position, vertices = result.position, result.vertices
         for axes, ends, bandwidth, title in [
@@ -53,14 +54,15 @@ def plot_result(path: str, input: Input, result: Result) -> None:
             _band(axes, vertices, bandwidth)
             _pattern(axes, vertices, *ends)
             axes.set_title(f"{title}: bandwidth {bandwidth}")
-        _history(history, result)
+        for axes in history:
+            _history(axes, result)
 
 
 def plot_blocks(
     path: str, input: Input, partition: Partition, blocks: Sequence[int], title: str
 ) -> None:
     """The pattern in blocks, with the edges that join far blocks marked."""
-    with _figure(path, input, (6.2, 6.9)) as figure:
+    with _figure(path, input, (6.2, 6.7)) as figure:
         axes = figure.subplots()
         position = invert(np.argsort(blocks, kind="stable"))
         tails, heads = (position[ends] for ends in input.graph.edge_ends())
@@ -83,10 +85,17 @@ def plot_blocks(
         rows, columns = np.append(tails[far], heads[far]), np.append(heads[far], tails[far])
         side = max(3.5, 370 / vertices)
         axes.scatter(
-            columns, rows, side**2, RED, marker="s", lw=0, zorder=3, label=f"far: {far.sum():,}"
+            columns,
+            rows,
+            side**2,
+            RED,
+            marker="s",
+            lw=0,
+            zorder=3,
+            label=f"far edges: {far.sum():,}",
         )
-        axes.scatter([], [], side**2, INK, marker="s", lw=0, label=f"near: {(~far).sum():,}")
-        figure.legend(loc="outside lower center", ncols=2, markerscale=7 / side, title="edges")
+        axes.scatter([], [], side**2, INK, marker="s", lw=0, label=f"near edges: {(~far).sum():,}")
+        figure.legend(loc="outside lower center", ncols=2, markerscale=7 / side)
         axes.set_title(title)
 
 
@@ -137,7 +146,7 @@ def _history(axes: Axes, result: Result) -> None:
         (lower, ORANGE, f"proven lower bound: {result.lower}", 5),
     ]:
         axes.step(seconds, values, where="post", color=colour, linewidth=2, label=label)
-        axes.plot(seconds[-1], values[-1], "o", color=colour, markersize=size)
+        axes.plot(seconds[-1], values[-1], "o", color=colour, markersize=size, clip_on=False)
     axes.set_xlabel("seconds")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set_ylim(0, max(upper.max(), 1) * 1.25)

@@ -24,7 +24,7 @@ def test_relax_says_what_follows_and_then_uses_the_cache(cli):
 
 def test_relax_draws_the_far_edges_and_exports_the_model(cli):
     found = cli(f"{RELAX} 4,3,3,3,3 --r 2 --iterations 5 --plot p.svg --export m.cbf --json").json
-    assert f"far: {found['upper']} " in Path("p.svg").read_text()
+    assert f"far edges: {found['upper']} " in Path("p.svg").read_text()
     assert "PSDVAR" in Path("m.cbf").read_text()
 
 
