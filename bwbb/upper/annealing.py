@@ -7,6 +7,7 @@ import numpy as np
 
 from bwbb.graph import Graph, Integers, invert
 from bwbb.upper.breadth_first import breadth_first
+from bwbb.upper.multilevel import LEAST_VERTICES, coarse_start
 from bwbb.upper.trial import Trial, scan_work
 
 # A trial takes this many passes over the graph, and up to this share of all the work so far.
@@ -21,7 +22,7 @@ SHARES = (0.3, 0.15, 0.1, 0.45)
 HOT, WARM = 0.5, 0.04
 PIN_CHANCE = 0.5
 # The standard deviation of a pinned hub's displacement, as a share of the bandwidth.
-KICK = 0.2
+KICK = 0.3
 
 
 class Annealer:
@@ -35,6 +36,7 @@ class Annealer:
         self._graph = graph
         self._random = np.random.default_rng(seed)
         self._scan = scan_work(graph)
+        self._large = graph.vertices >= LEAST_VERTICES
         self._granted = 0.0
         self._best = np.empty(0, dtype=np.int32)
         self._upper = graph.vertices + 1
@@ -74,6 +76,8 @@ class Annealer:
 
     def _search(self) -> Iterator[float]:
         least = LEAST_SCANS * self._scan
+        if self._large:
+            yield from self._spread_from_coarse(least)
         yield from self._spread(self._trial(self._best), least)
         while True:
             work = least + GROWTH * self.work * self._random.uniform(0.2, 1) ** 2
@@ -87,7 +91,13 @@ class Annealer:
         return self._run(trial, trial.cool(work, self._upper, WARM), work)
 
     def _spread_afresh(self, work: float) -> Iterator[float]:
+        if self._large and self._random.random() < 0.5:
+            return self._spread_from_coarse(work)
         return self._spread(self._fresh_trial(), work)
+
+    def _spread_from_coarse(self, work: float) -> Iterator[float]:
+        start = yield from coarse_start(self._graph, self._random, work / 2)
+        yield from self._spread(self._trial(start), work)
 
     def _spread(self, trial: Trial, work: float) -> Iterator[float]:
         return self._run(trial, trial.spread(work * SPREAD_SHARE, self._upper), work)
@@ -156,7 +166,7 @@ class Annealer:
     ) -> Iterator[float]:
         """Take `trial` through `opening` and a squeeze, and pool its result."""
         yield 0
-        for step in chain(opening, trial.squeeze(PATIENCE * work)):
+        for step in chain(opening, trial.squeeze(PATIENCE * work, self._upper)):
             if trial.width < self._upper:
                 self._upper, self._best = trial.width, trial.best
             yield step

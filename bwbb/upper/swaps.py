@@ -29,8 +29,13 @@ def _next_state(state: uint64) -> uint64:
 
 
 @helper
-def _bits(state: uint64, lowest: int, count: int) -> int64:
-    return int64(state >> uint64(lowest)) & ((1 << count) - 1)
+def _bits(state: uint64, lowest: int, count: int) -> int:
+    return int(int64(state >> uint64(lowest))) & ((1 << count) - 1)
+
+
+@helper
+def _degree(starts: Indices, vertex: uint32) -> int:
+    return int(int64(starts[vertex + uint32(1)] - starts[vertex]))
 
 
 @helper
@@ -40,7 +45,7 @@ def _change(
     weights: Integers,
     position: Integers,
     vertex: uint32,
-    new: int64,
+    new: int,
     candidate: int,
 ) -> int:
     old, change = position[vertex], 0
@@ -81,7 +86,8 @@ def swap(
     load, strained = np.empty(vertices, np.int64), np.empty(vertices, np.int32)
     gain, focus = BASE_WEIGHT * squeeze, FOCUS * squeeze
     scan_steps = VERTEX_STEPS * vertices + len(neighbours)
-    steps = 0
+    state = _next_state(state)
+    steps, turn = 0, _bits(state, 33, 31) % vertices
     while True:
         candidate = min(width, ceiling) - 1
         state = _next_state(state)
@@ -106,7 +112,7 @@ def swap(
                     excess = max(abs(position[neighbours[index]] - here) - candidate, 0)
                     weights[index] += gain * (excess > 0)
                     weighted += weights[index] * excess
-                steps += VERTEX_STEPS + int64(starts[vertex + 1] - starts[vertex])
+                steps += VERTEX_STEPS + _degree(starts, uint32(vertex))
             load[vertex] = weighted
             total += weighted
         steps += scan_steps
@@ -124,7 +130,9 @@ def swap(
             if _bits(state, 23, 10) < focus:
                 mover = uint32(strained[uint32(_bits(state, 33, 31) * count >> 31)])
             else:
-                mover = uint32(_bits(state, 33, 31) * vertices >> 31)
+                # Taking the vertices in turn, not at random, keeps a large graph in the cache.
+                turn = turn + 1 if turn + 1 < vertices else 0
+                mover = uint32(turn)
             here = position[mover]
             state = _next_state(state)
             # Squaring favours short swaps. None exceeds the candidate, so an edge between the
@@ -143,9 +151,8 @@ def swap(
             if mover == pinned or other == pinned:
                 continue
             change = _change(starts, neighbours, weights, position, mover, there, candidate)
-            change += _change(starts, neighbours, weights, position, other, int64(here), candidate)
-            steps += EVALUATION_STEPS + int64(starts[mover + uint32(1)] - starts[mover])
-            steps += int64(starts[other + uint32(1)] - starts[other])
+            change += _change(starts, neighbours, weights, position, other, int(here), candidate)
+            steps += EVALUATION_STEPS + _degree(starts, mover) + _degree(starts, other)
             if change <= allowed:
                 order[uint32(here)], order[uint32(there)] = other, mover
                 position[mover], position[other] = there, here

@@ -12,10 +12,12 @@ STEPS_PER_UNIT = 1_000_000
 # The work of calling a kernel from Python.
 CALL = 0.02
 # Temperatures are in positions of excess. Cooling ends at the larger of these two.
-COLD, COLD_PER_WIDTH = 1.5, 0.015
-SQUEEZE_TEMPERATURE = 0.2
+COLD, COLD_PER_WIDTH = 0.7, 0.015
+SQUEEZE_TEMPERATURE = 0.4
+# A trial as narrow as the best order is squeezed this many times longer.
+PERSISTENCE = 4
 # Slack, as a share of the bandwidth: at the start, where the pin is let go, and at the end.
-FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = 0.3, 0.7, 0.95
+FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = 0.4, 0.7, 0.95
 DAMPING, MOST_MOMENTUM = 12, 0.97
 
 
@@ -80,10 +82,10 @@ class Trial:
             temperature = hot * (cold / hot) ** (stage / (stages - 1))
             yield self._swap(weights, upper, temperature, False, work / stages)
 
-    def squeeze(self, patience: float) -> Iterator[float]:
+    def squeeze(self, patience: float, upper: int) -> Iterator[float]:
         """Shorten the longest edges, until `patience` units of work pass without a gain."""
         weights, idle = self._base_weights(), 0.0
-        while idle < patience:
+        while idle < patience * (PERSISTENCE if self.width <= upper else 1):
             width = self.width
             work = self._swap(weights, width, SQUEEZE_TEMPERATURE, True, min(1, patience / 4))
             idle = 0 if self.width < width else idle + work
@@ -100,6 +102,6 @@ class Trial:
         self.width, steps = swap(
             self._starts, self._neighbours, weights, self._order, self._position, self._best,
             self.width, ceiling, temperature, squeeze, -1 if squeeze else self._pinned,
-            budget, self._random.bit_generator.random_raw(),
+            budget, np.uint64(self._random.bit_generator.random_raw()),
         )  # fmt: skip
         return CALL + steps / STEPS_PER_UNIT

@@ -9,7 +9,7 @@ from tests.reference import from_networkx, random_graph, relabelled
 PHASES = {
     "spread": lambda trial, upper: trial.spread(3, upper),
     "cool": lambda trial, upper: trial.cool(3, upper, 0.3),
-    "squeeze": lambda trial, upper: trial.squeeze(1),
+    "squeeze": lambda trial, upper: trial.squeeze(1, upper),
 }
 
 
