@@ -6,6 +6,7 @@ only says when a dual is worth checking.
 """
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -30,17 +31,18 @@ FEASIBLE = 1e-3
 
 @dataclass(frozen=True)
 class Schedule:
-    """A penalty that falls geometrically acts as momentum on the dual, and saves iterations."""
+    """The penalty falls as (iteration + offset) ** -power, which acts as momentum on the dual."""
 
     cold: float
     warm: float
-    decay: float
+    offset: int
+    power: int
     least: float
 
 
 # A tiny penalty in effect forbids far edges. That finds the sign soonest, but not the value.
-FOR_SIGN = Schedule(cold=0.3, warm=0.1, decay=0.88, least=0.003)
-FOR_VALUE = Schedule(cold=10, warm=2, decay=0.96, least=0.5)
+FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=5, power=2, least=2e-4)
+FOR_VALUE = Schedule(cold=10, warm=2, offset=100, power=5, least=0.5)
 
 
 class Admm:
@@ -60,6 +62,7 @@ class Admm:
         self.estimate = -math.inf
         self.finished = False
         self.best_estimates = [-math.inf]
+        self.gaps = deque([math.inf], maxlen=SPAN)
 
         partition = relaxation.partition
         sizes = np.array(partition.sizes)
@@ -103,7 +106,8 @@ class Admm:
 
     def step(self, deadline: float | None) -> float:
         if self.falling:
-            self._set_penalty(self.penalty * self.schedule.decay)
+            age = self.iterations + self.schedule.offset
+            self._set_penalty(self.penalty * (age / (age + 1)) ** self.schedule.power)
             self.falling = self.penalty > self.schedule.least
         projected = self.face.project(self.state)
         target = projected - self.state
@@ -174,20 +178,15 @@ class Admm:
         if self.triangles:
             constant -= 2 * self.penalty * self.triangles.multipliers @ self.triangles.places[:, 0]
         estimate = constant + self.face.trace * self._least_eigenvalue(slack)
-        history = self.best_estimates
-        history.append(max(history[-1], estimate))
-        span = PATIENT_SPAN if self.patient else SPAN
-        rise = history[-1] - history[-1 - span] if len(history) > span + 1 else math.inf
         if self.accuracy is None:
-            stalled = len(history) > 2 * span and history[-1] + 2 * rise < MARGIN
-            settled = residual < FEASIBLE or stalled
+            settled = self._stalled(estimate) or residual < FEASIBLE
             ripe = estimate > 2 * MARGIN or (settled and self.patient)
         else:
             value = float(self.primal.ravel()[self.far].sum()) / 2
-            # Y is not quite on the face, so its value alone may agree with the estimate by chance.
-            doubt = max(residual, rise) if estimate > 0 else 3 * residual
-            error = max(abs(value - max(estimate, 0)), doubt)
-            ripe, settled = error < 10 * self.accuracy, error < self.accuracy
+            # Y is not quite on the face, and its value swings, so one small gap may be chance.
+            self.gaps.append(abs(value - max(estimate, 0)))
+            error = max(*self.gaps, residual if estimate > 0 else 2 * residual)
+            ripe, settled = error < 30 * self.accuracy, error < self.accuracy
             if not self.falling and self.iterations % BALANCE_EVERY == 0:
                 self._balance(residual, previous, idle=value == 0 and estimate < 0)
         if self.approximate and ripe:
@@ -201,6 +200,15 @@ class Admm:
             complete = due and not self.triangles.separate(self.primal)
             settled = settled and (complete or self.iterations > 4 * SEPARATE_EVERY)
         self.estimate, self.finished = estimate, settled
+
+    def _stalled(self, estimate: float) -> bool:
+        """Whether the best estimate rises too slowly ever to pass zero."""
+        history = self.best_estimates
+        history.append(max(history[-1], estimate))
+        span = PATIENT_SPAN if self.patient else SPAN
+        if len(history) <= 2 * span:
+            return False
+        return history[-1] + 2 * (history[-1] - history[-1 - span]) < 2 * MARGIN
 
     def _balance(self, residual: float, previous: Single, idle: bool) -> None:
         """Keep the primal and the dual residual within a small factor of each other.
