@@ -20,7 +20,6 @@ from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, nearly_mirrore
 if TYPE_CHECKING:
     from bwbb.sdp.triangles import Triangles
 
-STEP = 1.9  # Over-relaxation; 2 is the limit of convergence.
 ESTIMATE_EVERY = 5
 SEPARATE_EVERY = 40
 BALANCE_EVERY = 25
@@ -38,11 +37,12 @@ class Schedule:
     offset: int
     power: int
     least: float
+    step: float  # Over-relaxation. 2 is the limit of convergence.
 
 
 # A tiny penalty in effect forbids far edges. That finds the sign soonest, but not the value.
-FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=5, power=2, least=2e-4)
-FOR_VALUE = Schedule(cold=10, warm=2, offset=100, power=5, least=0.5)
+FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=5, power=2, least=2e-4, step=1.9)
+FOR_VALUE = Schedule(cold=10, warm=2, offset=100, power=5, least=0.5, step=1.7)
 
 
 class Admm:
@@ -77,10 +77,12 @@ class Admm:
         if relaxation.signs != "all":
             self.floor = np.where(relaxation.signed(), np.float32(0), np.float32(-np.inf))
 
-        # Sizes that are only nearly a palindrome are solved as one first, as a cheap warm start.
+        # Sizes that are nearly a palindrome are solved as one first, as a cheap warm start. That
+        # pays only when the sign is all that is wanted.
+        exact = partition.sizes == partition.sizes[::-1]
         mirrored = nearly_mirrored(partition, relaxation.first_block, relaxation.last_block)
-        mirrored = mirrored and not triangles
-        self.approximate = mirrored and partition.sizes != partition.sizes[::-1]
+        mirrored = mirrored and not triangles and (exact or accuracy is None)
+        self.approximate = mirrored and not exact
         self.face = Face(relaxation, self.scale, mirrored)
 
         self.schedule = FOR_VALUE if accuracy else FOR_SIGN
@@ -116,11 +118,11 @@ class Admm:
         previous, self.primal = self.primal, self._constrain(target)
         self.push = np.subtract(self.primal, target, out=target)
         move = np.subtract(self.primal, projected, out=projected)
-        move *= STEP
+        move *= self.schedule.step
         self.state += move
         self.iterations += 1
         if self.iterations % ESTIMATE_EVERY == 0:
-            self._assess(float(np.linalg.norm(move)) / STEP, previous)
+            self._assess(float(np.linalg.norm(move)) / self.schedule.step, previous)
         return self.face.work + (self.triangles.work + self.face.work / 4 if self.triangles else 0)
 
     def point(self) -> Point:
@@ -180,21 +182,19 @@ class Admm:
         estimate = constant + self.face.trace * self._least_eigenvalue(slack)
         if self.accuracy is None:
             settled = self._stalled(estimate) or residual < FEASIBLE
-            ripe = estimate > 2 * MARGIN or (settled and self.patient)
+            if self.approximate and (estimate > 2 * MARGIN or (settled and self.patient)):
+                self.approximate = False
+                self.face = Face(self.relaxation, self.scale, mirrored=False)
+                self.best_estimates = [-math.inf]
+                self._assess(math.inf, previous)
+                return
         else:
             value = float(self.primal.ravel()[self.far].sum()) / 2
             # Y is not quite on the face, and its value swings, so one small gap may be chance.
             self.gaps.append(abs(value - max(estimate, 0)))
-            error = max(*self.gaps, residual if estimate > 0 else 2 * residual)
-            ripe, settled = error < 30 * self.accuracy, error < self.accuracy
+            settled = max(*self.gaps, residual if estimate > 0 else 2 * residual) < self.accuracy
             if not self.falling and self.iterations % BALANCE_EVERY == 0:
                 self._balance(residual, previous, idle=value == 0 and estimate < 0)
-        if self.approximate and ripe:
-            self.approximate = False
-            self.face = Face(self.relaxation, self.scale, mirrored=False)
-            self.best_estimates = [-math.inf]
-            self._assess(math.inf, self.primal)
-            return
         if self.triangles:
             due = self.iterations % SEPARATE_EVERY == 0
             complete = due and not self.triangles.separate(self.primal)

@@ -5,6 +5,7 @@ removes the n equations of the vertices, and a low-rank update the few of the bl
 eigendecomposition is the only step of cubic cost besides one symmetric product.
 """
 
+import math
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -30,7 +31,8 @@ class Face:
         block_rows = np.c_[-sizes, np.arange(len(sizes))[:, None] == relaxation.block] / scale
         basis, odd = _vertex_basis(relaxation, scale)
         groups = [~odd, odd] if mirrored and odd.any() else [np.ones_like(odd)]
-        self.sectors = [_Sector(basis[group], block_rows, scale) for group in groups]
+        sectors = [_Sector(basis[group], block_rows, scale) for group in groups]
+        self.sectors = [sector for sector in sectors if sector.dimension]
         block_scale = np.zeros(len(sizes))
         block_scale[relaxation.block] = scale[1:]
         self.trace = float(scale[0] ** 2 + sizes @ block_scale**2)
@@ -41,7 +43,7 @@ class Face:
         from scipy.linalg import eigh
 
         spectra = [
-            eigh(sector.restrict(matrix, sector.scaled, -1), driver="evd", **_IN_PLACE)
+            eigh(sector.restrict(matrix, sector.scaled, -self.trace), driver="evd", **_IN_PLACE)
             for sector in self.sectors
         ]
         falling = np.sort(np.concatenate([values for values, _ in spectra]))[::-1]
@@ -58,7 +60,7 @@ class Face:
         """The least of y'My / y'DDy on the face."""
         from scipy.linalg import eigvalsh
 
-        inner = (sector.restrict(matrix, sector.unscaled, 1) for sector in self.sectors)
+        inner = (sector.restrict(matrix, sector.unscaled, self.trace) for sector in self.sectors)
         return min(float(eigvalsh(part, subset_by_index=(0, 0), **_IN_PLACE)[0]) for part in inner)
 
 
@@ -72,16 +74,21 @@ class _Sector:
         self.lift = self.unscaled.T.tocsr()
         directions, lengths, _ = np.linalg.svd(basis @ block_rows.T, full_matrices=False)
         self.barred = directions[:, lengths > 1e-8].astype(np.float32)
+        self.dimension = len(self.barred) - self.barred.shape[1]
 
-    def restrict(self, matrix: Single, basis: "csr_array", side: int) -> Single:
-        """The matrix in this sector, with the barred directions moved past one `side` of its
-        spectrum, where neither the projection nor the least eigenvalue sees them.
+    def restrict(self, matrix: Single, basis: "csr_array", trace: float) -> Single:
+        """The matrix in this sector, where an eigenvalue of our choice hides the barred directions.
+
+        The projection keeps none below mean - trace/dimension, and the least is not above the mean.
+        So the sign of `trace` picks the side. Going much further out would cost precision.
         """
         inner = basis @ (basis @ matrix).T
         barred = self.barred
         product = inner @ barred
-        beyond = side * (1 + 2 * float(np.linalg.norm(inner)) + len(matrix))
-        product -= (barred @ (barred.T @ product) + beyond * barred) / 2
+        corner = barred.T @ product
+        mean = float(inner.trace() - corner.trace()) / self.dimension
+        beyond = mean + trace / self.dimension + math.copysign(1 + abs(mean), trace)
+        product -= (barred @ corner + beyond * barred) / 2
         inner -= np.hstack([barred, product]) @ np.hstack([product, barred]).T
         return inner.T  # Fortran order spares LAPACK a copy.
 
