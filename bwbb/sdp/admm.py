@@ -85,7 +85,7 @@ class Admm:
         self.approximate = mirrored and not exact
         self.face = Face(relaxation, self.scale, mirrored)
 
-        self.schedule = FOR_VALUE if accuracy else FOR_SIGN
+        self.schedule = FOR_VALUE if accuracy or relaxation.signs == "none" else FOR_SIGN
         self.penalty = self.schedule.warm if point else self.schedule.cold
         self.falling = True
         point = point or barycentre(relaxation)
@@ -178,7 +178,8 @@ class Admm:
         slack = self._slack()
         constant = float(slack[0, 0])
         if self.triangles:
-            constant -= 2 * self.penalty * self.triangles.multipliers @ self.triangles.places[:, 0]
+            kinds = self.triangles.places[:, 0]
+            constant -= 2 * self.penalty * float(self.triangles.multipliers @ kinds)
         estimate = constant + self.face.trace * self._least_eigenvalue(slack)
         if self.accuracy is None:
             settled = self._stalled(estimate) or residual < FEASIBLE
@@ -191,7 +192,8 @@ class Admm:
         else:
             value = float(self.primal.ravel()[self.far].sum()) / 2
             # Y is not quite on the face, and its value swings, so one small gap may be chance.
-            self.gaps.append(abs(value - max(estimate, 0)))
+            known = estimate if self.relaxation.signs == "none" else max(estimate, 0)
+            self.gaps.append(abs(value - known))
             settled = max(*self.gaps, residual if estimate > 0 else 2 * residual) < self.accuracy
             if not self.falling and self.iterations % BALANCE_EVERY == 0:
                 self._balance(residual, previous, idle=value == 0 and estimate < 0)

@@ -86,7 +86,7 @@ def _count(
     reach: int,
     vertex: int,
     block: int,
-    change: int,
+    change: np.int64,
 ) -> None:
     for other in range(far.shape[1]):
         if abs(other - block) > reach:

@@ -1,6 +1,5 @@
 """`export`: writes a model in the CBF or the sparse SDPA format."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
@@ -8,7 +7,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.atomic import replacing
+from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.sdp.engine import EngineError
@@ -22,7 +21,7 @@ def export(
     graph: Graph,
     sizes: Sequence[int],
     reach: int,
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     model: str = "facial",
     signs: str = "all",
@@ -39,7 +38,7 @@ def export(
         built = Model(relaxation, model)
     except EngineError as error:
         raise InputError(f"{path}: {error}") from None
-    signed = built.entries(*np.nonzero(np.tril(relaxation.signed())))
+    signed = built.entries(relaxation.signed())
     with replacing(path) as file:
         write(file, built, stack([built.equations, signed]))
 
@@ -52,7 +51,7 @@ def _write_cbf(file: IO[bytes], model: Model, constraints: Constraints) -> None:
     file.write("\n".join([head, *cones, ""]).encode())
     index, *entries = model.coefficients(constraints)
     nonzero = np.flatnonzero(constraints.right)
-    sections = {
+    sections: dict[str, tuple[ArrayLike, ...]] = {
         "OBJFCOORD": model.coefficients(model.objective()),
         "FCOORD": (index, 0, *entries),
         "BCOORD": (nonzero, -constraints.right[nonzero]),

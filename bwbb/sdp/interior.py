@@ -85,7 +85,7 @@ class Mosek:
 
         if self._spare() < 0:
             raise EngineError("the model is too large for MOSEK")
-        signs = self.model.entries(*np.nonzero(self.signed))
+        signs = self.model.entries(self.signed)
         constraints = stack([self.model.equations, signs, self.model.triangles(self.cuts)])
         try:
             with mosek.Task() as task:
@@ -95,28 +95,33 @@ class Mosek:
                 late = deadline is not None and clock.now() >= deadline
                 if not defined and late:
                     return 0
-                optimal = defined and task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
                 if not defined:
                     raise EngineError("MOSEK returned no solution")
+                optimal = task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
                 packed = np.array(task.getbarxj(mosek.soltype.itr, 0))
                 multipliers = np.array(task.gety(mosek.soltype.itr))
         except mosek.Error as error:
             raise EngineError(f"MOSEK failed ({_code(error)})") from None
         if not np.abs(np.append(packed, multipliers)).max() < 1e9:
             raise EngineError("MOSEK returned no usable solution")
-        self._read(packed, multipliers, signs)
-        self.iterations += 1
+        point = self._read(packed, multipliers, signs)
+        estimate = float(point.slack[0, 0])
         # A stalled solve is often accurate enough, and the checker will tell.
-        value = float(np.vdot(self.relaxation.cost(), self.primal))
-        if optimal or abs(value - self.estimate) < (self.accuracy or MARGIN):
-            self._renew_cuts()
-        elif not late:
+        gap = abs(float(np.vdot(self.relaxation.cost(), point.primal)) - estimate)
+        converged = optimal or gap + abs(point.primal[0, 0] - 1) < (self.accuracy or MARGIN)
+        if not converged and not late:
             raise EngineError("MOSEK did not converge")
+        if converged or not self.iterations:  # A round cut short must not replace a whole one.
+            gained = estimate > self.estimate + VIOLATED
+            self._point, self.primal, self.estimate = point, point.primal, estimate
+            self.iterations += 1
+            if converged:
+                self._renew_cuts(gained)
         count, order = len(constraints.right), self.model.order
         return 10 + 2e-7 * count**3 + 1e-4 * count**2 + 5e-6 * order**3  # Twenty iterations.
 
     def point(self) -> Point:
-        return Point(self.primal, self._slack, self._triangles)
+        return self._point
 
     def _fill(self, task: Any, constraints: Constraints, deadline: float | None) -> None:
         import mosek
@@ -136,30 +141,28 @@ class Mosek:
         index, rows, columns = (part.astype(np.int32) for part in places)
         task.putbarablocktriplet(index, 0 * index, rows, columns, values)
 
-    def _read(self, packed: Matrix, multipliers: Matrix, signs: Constraints) -> None:
+    def _read(self, packed: Matrix, multipliers: Matrix, signs: Constraints) -> Point:
         """MOSEK's dual is B'(C - sum of y_i A_i)B >= 0, so S is that sum, less the triangles."""
         model, order = self.model, self.relaxation.order
         inner = np.zeros((model.order, model.order))
         upper = np.triu_indices(model.order)  # The lower triangle by columns, transposed.
         inner[upper] = inner.T[upper] = packed
-        self.primal = model.lift(inner)
         ends = np.cumsum([len(part.right) for part in (model.entrywise, model.counts, signs)])
         on_entries, on_counts, on_signs, on_cuts = np.split(multipliers, ends)
         flat = model.entrywise.rows.T @ on_entries + signs.rows.T @ np.maximum(on_signs, 0)
-        self._slack = flat.reshape(order, order)
-        self._slack[0, 0] += on_counts @ model.counts.right
-        self._triangles = np.c_[self.cuts, np.maximum(on_cuts, 0)]
-        self._previous, self.estimate = self.estimate, float(self._slack[0, 0])
+        slack = flat.reshape(order, order)
+        slack[0, 0] += on_counts @ model.counts.right
+        return Point(model.lift(inner), slack, np.c_[self.cuts, np.maximum(on_cuts, 0)])
 
-    def _renew_cuts(self) -> None:
-        if self.estimate > self._previous + VIOLATED:  # Dropping only after a gain cannot cycle.
-            self.signed &= (self._slack > IDLE) | (self.primal < VIOLATED)
-            self.cuts = self.cuts[self._triangles[:, 4] > IDLE]
+    def _renew_cuts(self, gained: bool) -> None:
+        if gained:  # Dropping only after a gain cannot cycle.
+            self.signed &= (self._point.slack > IDLE) | (self.primal < VIOLATED)
+            self.cuts = self.cuts[self._point.triangles[:, 4] > IDLE]
         violations = np.where(self.may_sign & (self.primal < -VIOLATED), -self.primal, 0)
-        fresh = np.zeros((0, 4))
+        fresh: NDArray = np.zeros((0, 4))
         if self.with_triangles:
             count = min(2 * self.relaxation.order, max(self._spare() // 2, 1))
-            fresh = violated_triangles(self.relaxation, self.primal, count, 10 * VIOLATED)
+            fresh = violated_triangles(self.relaxation, self.primal, count)
             self.cuts = np.vstack([self.cuts, fresh])
         self.finished = not self._add_signs(violations) and not len(fresh)
 

@@ -45,22 +45,22 @@ class Model:
 
         order = relaxation.order
         kept = ~last if name == "reduced" else np.ones(order, dtype=bool)
-        clashes = np.nonzero(np.tril(relaxation.exclusive() & kept & kept[:, None]))
-        parts = [self.entries([0], [0], right=1), self.entries(*clashes)]
+        corner = self._constraints(0, 0, 0, 1, np.ones(1))
+        parts = [corner, self.entries(relaxation.exclusive() & kept & kept[:, None])]
         if name != "facial":
-            own = np.flatnonzero(kept)[1:]
-            ties = self.entries(own, own).rows - self.entries(own, 0 * own).rows
-            parts.append(Constraints(ties, np.zeros(len(own))))
+            own = np.flatnonzero(kept)[1:, None]  # Y[i, i] = Y[i, 0]
+            index = np.arange(len(own))[:, None]
+            parts.append(self._constraints(index, own, own * [1, 0], [1, -1], np.zeros(len(own))))
         self.entrywise = stack(parts)
         # The counts hold on the whole face, so a dual needs only their right-hand sides.
         counted = {"full": 0, "reduced": 1, "facial": relaxation.partition.blocks}[name]
         self.counts = self._counts(relaxation.partition.blocks - counted)
         self.equations = stack([self.entrywise, self.counts])
 
-    def entries(self, rows: ArrayLike, columns: ArrayLike, right: float = 0) -> Constraints:
-        """One constraint on each Y[rows[i], columns[i]]."""
-        index = np.arange(np.size(rows))
-        return self._constraints(index, rows, columns, 1, np.full(len(index), float(right)))
+    def entries(self, chosen: NDArray[np.bool_]) -> Constraints:
+        """Each chosen entry of Y's lower triangle, against zero."""
+        rows, columns = np.nonzero(np.tril(chosen))
+        return self._constraints(np.arange(len(rows)), rows, columns, 1, np.zeros(len(rows)))
 
     def triangles(self, places: NDArray) -> Constraints:
         """One inequality for each row (kind, i, j, k)."""
@@ -71,7 +71,8 @@ class Model:
         return self._constraints(index, members[:, :, None], members[:, None, :], forms, right)
 
     def objective(self) -> Constraints:
-        return self._constraints(0, *np.nonzero(np.tril(self.relaxation.cost())), 1, np.zeros(1))
+        rows, columns = np.nonzero(np.tril(self.relaxation.cost()))
+        return self._constraints(0, rows, columns, 1, np.zeros(1))
 
     def coefficients(self, constraints: Constraints) -> tuple[NDArray, NDArray, NDArray, Matrix]:
         """The lower triangles of the matrices B'A_iB, as (i, row, column, value)."""

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from bwbb.sdp.relaxation import Relaxation
 
+TOLERANCE = 1e-3
 
-def violated_triangles(
-    relaxation: Relaxation, primal: NDArray, count: int, tolerance: float
-) -> NDArray[np.int64]:
+
+def violated_triangles(relaxation: Relaxation, primal: NDArray, count: int) -> NDArray[np.int64]:
     """The `count` most violated rows (kind, i, j, k), with the best i alone for each j < k.
 
     The three belong to different vertices: the sign constraints imply the other triangles.
@@ -28,7 +28,7 @@ def violated_triangles(
         for kind, (table, rest) in enumerate(tables):
             first = table.argmax(axis=1)
             amount = table[np.arange(len(thirds)), first] + rest
-            found = np.flatnonzero(amount > tolerance)
+            found = np.flatnonzero(amount > TOLERANCE)
             members = np.broadcast_arrays(kind, first[found] + 1, second + 1, thirds[found] + 1)
             rows.append(np.column_stack(members))
             amounts.append(amount[found])

@@ -21,6 +21,7 @@ from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, check_work
 
 Warn: TypeAlias = Callable[[str], object]
 
+MOST_CHECKS = 5
 SOLVERS = ("auto", "admm", "mosek")
 STATE_HEADER = struct.Struct("<4sQ")  # Magic, and the length of the dual. Y follows the dual.
 STATE_MAGIC = b"BWS1"
@@ -84,7 +85,7 @@ class Solver:
         self.failure: str | None = None
         self._engine: Engine | None = None
         self._start = _inherit(relaxation, parent) if parent else _unpack(relaxation, dual)
-        self._worth_checking = 2 * MARGIN
+        self._checks = self._next_check = 0
 
     @property
     def bound(self) -> float:
@@ -102,7 +103,7 @@ class Solver:
     def finished(self) -> bool:
         if self.failure or self.bound == math.inf or (self.bound and self.accuracy is None):
             return True
-        return self._engine is not None and self._engine.finished
+        return self._checks >= MOST_CHECKS or (self._engine is not None and self._engine.finished)
 
     @property
     def hopeless(self) -> bool:
@@ -120,8 +121,10 @@ class Solver:
                 self.check()
             while not (self.failure or (self.finished and self.bound)):
                 done += self._step(deadline)
-                if self.accuracy is None and self.estimate > self._worth_checking:
-                    self._worth_checking = 2 * self.estimate  # In case this check falls short.
+                promising = self.accuracy is None and self.estimate > 2 * MARGIN
+                if promising and self.iterations >= self._next_check:
+                    self._checks += 1
+                    self._next_check = self.iterations * 5 // 4 + 1  # In case this one falls short.
                     self.check()
                     done += check_work(self.relaxation.order)
                 late = deadline is not None and clock.now() >= deadline

@@ -16,7 +16,6 @@ from bwbb.sdp.separation import violated_triangles
 PASSES = 3
 NEW_PER_ROW = 10
 MOST_PER_ROW = 100
-TOLERANCE = 1e-3
 
 
 class Triangles:
@@ -42,7 +41,7 @@ class Triangles:
         order = self.relaxation.order
         busy = self.multipliers > 0
         count = max(0, min(NEW_PER_ROW * order, MOST_PER_ROW * order - int(busy.sum())))
-        fresh = violated_triangles(self.relaxation, primal, count, TOLERANCE)
+        fresh = violated_triangles(self.relaxation, primal, count)
         places = np.vstack([self.places[busy], fresh])
         _, kept = np.unique(places, axis=0, return_index=True)
         multipliers = np.append(self.multipliers[busy], np.zeros(len(fresh)))

@@ -1,0 +1,174 @@
+"""MOSEK's real library, with Clarabel standing in for the one call that needs a licence."""
+
+import math
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+from bwbb.errors import InputError
+from bwbb.families import generate
+from bwbb.partition import Partition
+from bwbb.sdp import Relaxation, bound, export, interior, relax, start
+from bwbb.sdp.request import MODELS
+from tests.sdp.support import min_part, random_relaxation, solve_with_clarabel, task_data
+from tests.sdp.test_models import GRAPH, SIZES, admm_value
+
+mosek = pytest.importorskip("mosek")
+RELAXATION = Relaxation(GRAPH, Partition(SIZES))
+
+
+@pytest.fixture
+def rounds(monkeypatch):
+    """Solves each task as MOSEK holds it, and has MOSEK itself judge the solution."""
+    seen = []
+
+    def optimize(task):
+        value, primal, multipliers, slack = solve_with_clarabel(*task_data(task))
+        which, count = mosek.soltype.itr, task.getnumcon()
+        unknown = [mosek.stakey.unk] * count
+        activity = (
+            task_data(task)[1]
+            @ (primal * np.where(np.eye(len(primal)), 1, 2**0.5))[np.tril_indices(len(primal))]
+        )
+        lower, upper = np.maximum(multipliers, 0), np.maximum(-multipliers, 0)
+        task.putsolution(
+            which, unknown, [], [], activity, [], multipliers, lower, upper, [], [], []
+        )
+        by_columns = np.triu_indices(len(primal))
+        task.putbarxj(which, 0, primal[by_columns])
+        task.putbarsj(which, 0, slack[by_columns])
+        task.updatesolutioninfo(which)
+        primal_value, *violations = task.getsolutioninfo(which)
+        dual_value = violations.pop(5)
+        assert max(violations) < 1e-3
+        assert (primal_value, dual_value) == pytest.approx((value, value), abs=5e-3)
+        threads = task.getintparam(mosek.iparam.num_threads)
+        seen.append((count, threads, task.getdouparam(mosek.dparam.optimizer_max_time)))
+
+    monkeypatch.setattr(interior, "obstacle", lambda: None)
+    monkeypatch.setattr(interior, "optimize", optimize)
+    return seen
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_rounds_reach_admms_value(rounds, model):
+    result = relax(GRAPH, SIZES, model=model, threads=2, time_limit=100)
+    assert (result.solver, result.status) == ("mosek", "converged")
+    assert RELAXATION.bound(result.dual) == result.lower
+    assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
+    assert len(rounds) > 1
+    assert all(count < RELAXATION.signed().sum() / 2 for count, _, _ in rounds)
+    assert all(threads == 2 and 0 < seconds < 100 for _, threads, seconds in rounds)
+
+
+def test_triangles_reach_admms_value(rounds):
+    graph, sizes = generate("cycle", [9]), (4, 1, 4)
+    expected = admm_value(Relaxation(graph, Partition(sizes)), triangles=True)
+    assert relax(graph, sizes, triangles=True, iterations=6).lower == pytest.approx(
+        expected, abs=0.01
+    )
+    assert rounds
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_nodes_agree_with_admm_and_brute_force(rounds, seed):
+    relaxation = random_relaxation(seed, windows=True)
+    outcome = start(relaxation, "mosek").advance(math.inf)
+    assert outcome.bound <= min_part(relaxation)
+    assert bool(outcome.bound) == bool(start(relaxation, "admm").advance(math.inf).bound)
+
+
+def test_bound_uses_mosek(rounds):
+    result = bound(generate("hypercube", [3]), 3)
+    assert (result.solver, result.lower) == (
+        "mosek",
+        bound(generate("hypercube", [3]), 3, solver="admm").lower,
+    )
+
+
+def test_a_round_cut_short_by_the_deadline_keeps_the_bound(rounds, monkeypatch):
+    solver = start(RELAXATION, "mosek", accuracy=0.01)
+    solver.advance(0)
+    estimate = solver.estimate
+    monkeypatch.setattr(
+        interior, "optimize", lambda task: task.putsolutionyi(0, mosek.soltype.itr, 0)
+    )
+    assert not solver.advance(0, deadline=-math.inf).hopeless
+    solver.check()
+    assert 0 < solver.bound == pytest.approx(estimate, abs=1e-3)
+
+
+def fail(task):
+    raise mosek.Error(mosek.rescode.err_license_expired, "The license has expired.")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("MAX_CONSTRAINTS", 50, "too large"),
+        ("optimize", fail, "error 1001"),
+        ("optimize", lambda task: None, "no solution"),
+    ],
+)
+def test_auto_falls_back_and_says_why_once(rounds, monkeypatch, name, value, message):
+    monkeypatch.setattr(interior, name, value)
+    said = []
+    for _ in range(2):
+        outcome = start(RELAXATION, warn=said.append).advance(math.inf)
+        assert outcome.solver == "admm" and outcome.bound > 0
+    assert len(said) == 1 and message in said[0]
+    with pytest.raises(InputError, match=message):
+        relax(GRAPH, SIZES, solver="mosek")
+
+
+def test_running_out_of_room_carries_on_with_admm(rounds, monkeypatch):
+    relax(GRAPH, SIZES, iterations=1)
+    monkeypatch.setattr(interior, "MAX_CONSTRAINTS", rounds[0][0])
+    monkeypatch.setattr(interior, "IDLE", -1)
+    result = relax(GRAPH, SIZES)
+    assert len(rounds) > 1 and result.solver == "admm"
+    assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
+
+
+def test_ctrl_c_asks_mosek_to_stop():
+    class Task:
+        def set_Progress(self, callback):
+            self.callback = callback
+
+        def optimize(self):
+            threading.Event().wait(0.05)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            while not self.callback(None):
+                threading.Event().wait(0.01)
+
+    with pytest.raises(KeyboardInterrupt):
+        interior.optimize(Task())
+
+
+def test_mosek_reads_an_exported_cbf_file(tmp_path):
+    export(GRAPH, SIZES, 1, tmp_path / "model.cbf")
+    with mosek.Task() as task:
+        task.readdata(str(tmp_path / "model.cbf"))
+        value = solve_with_clarabel(*task_data(task))[0]
+    assert value == pytest.approx(admm_value(RELAXATION), abs=0.005)
+
+
+@pytest.mark.skipif(interior.obstacle() is None, reason="MOSEK has a licence here")
+def test_without_a_licence():
+    with pytest.raises(InputError, match=r"no working licence .* Get a free"):
+        relax(GRAPH, SIZES, solver="mosek")
+    said = []
+    assert bound(GRAPH, 4, warn=said.append).solver == "admm"
+    assert len(said) == 1 and "licence" in said[0]
+    with mosek.Task() as task, pytest.raises(mosek.Error, match="licens"):
+        interior.optimize(task)
+
+
+@pytest.mark.skipif(interior.obstacle() is not None, reason=str(interior.obstacle()))
+@pytest.mark.parametrize("model", MODELS)
+def test_a_licensed_solve(model):
+    result = relax(GRAPH, SIZES, solver="mosek", model=model)
+    assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
+    assert start(RELAXATION, "mosek").advance(math.inf).bound > 0
