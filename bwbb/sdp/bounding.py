@@ -42,7 +42,7 @@ def bound(
     model: str = "facial",
     signs: str = "all",
     triangles: bool = False,
-    iterations: int = 1500,
+    iterations: int = 2000,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int = 1,

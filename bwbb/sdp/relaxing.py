@@ -54,7 +54,7 @@ def relax(
     signs: str = "all",
     triangles: bool = False,
     accuracy: float = 0.005,
-    iterations: int = 1500,
+    iterations: int = 2000,
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int = 1,
