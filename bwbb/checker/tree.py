@@ -17,6 +17,7 @@ FAULTS = {
     walk.NOT_FAILED: "it is closed by propagation, but propagation does not fail",
     walk.ALREADY_FAILED: "propagation fails, but the tree goes on",
     walk.BAD_SPLIT: "its split does not divide the window of a vertex",
+    walk.NOT_CROWDED: "its stretch of positions has room for every window within it",
     walk.TOO_DEEP: "the tree is oversized: it is too deep",
 }
 

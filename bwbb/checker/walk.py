@@ -27,9 +27,9 @@ PROPAGATING, OPEN, FAILED, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
 
 # Why the kernel returned.
 PAUSED, NEEDS_TOKENS, AT_LEAF, AT_SYMMETRY, DONE = range(5)
-UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, TOO_DEEP = range(5, 10)
+UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_CROWDED, TOO_DEEP = range(5, 11)
 
-FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY = range(5)
+FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED = range(6)
 
 
 @helper
@@ -203,7 +203,7 @@ def walk(
                 return AT_SYMMETRY
             state[NODES] += 1
             state[PHASE] = PROPAGATING
-        elif not FAILURE <= tokens[cursor] <= LEAF:
+        elif not FAILURE <= tokens[cursor] <= CROWDED or tokens[cursor] == SYMMETRY:
             return UNKNOWN_TOKEN
         elif (tokens[cursor] == FAILURE) != (phase == FAILED):
             return ALREADY_FAILED if phase == FAILED else NOT_FAILED
@@ -213,6 +213,13 @@ def walk(
                 return AT_LEAF
         elif cursor + 3 > len(tokens):
             return NEEDS_TOKENS
+        elif tokens[cursor] == CROWDED:
+            low, high, inside = wide(tokens[cursor + 1]), wide(tokens[cursor + 2]), 0
+            for vertex in range(size):
+                inside += size - 1 - deadlines[2 * vertex + 1] >= low and deadlines[2 * vertex] <= high
+            if low > high or inside <= high - low + 1:
+                return NOT_CROWDED
+            state[CURSOR], state[PHASE], state[WORK] = cursor + 3, CLOSED, state[WORK] - size
         else:
             side, vertex, cut = tokens[cursor] - SPLIT, tokens[cursor + 1], tokens[cursor + 2]
             slot, deadline = 2 * vertex + side, size - 1 - cut if side else wide(cut)

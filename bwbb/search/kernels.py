@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from bwbb.compiled import helper, kernel
 from bwbb.graph import Integers
 
-FAILED, SPLIT, LEAF, SYMMETRY = 0, 1, 3, 4  # Tokens. A split is SPLIT + side.
+FAILED, SPLIT, LEAF, SYMMETRY, CROWDED = 0, 1, 3, 4, 5  # Tokens. A split is SPLIT + side.
 OPEN, AFTER_REVERSAL, DEAD = 0, 1, 2  # Bits that mark a stacked node.
-TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, COUNTERS = range(7)
+TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, CAUSE, COUNTERS = range(8)
 SEEN, TRIAL, QUEUE, QUEUED, TALLY, SCRATCH_ROWS = 0, 2, 4, 5, 6, 7
 
 PROBES = 8
@@ -119,11 +119,73 @@ def _propagate(
 
 
 @helper
+def _crowded_stretch(deadlines: Integers, scratch: Integers) -> int:
+    """Positions a..b that hold more windows than they have room for, as a * n + b, or else 0.
+
+    Seat the vertices by deadline, each at its first free position. Propagation has already
+    seen to stretches that touch an end, so windows that do are left out.
+    """
+    size = deadlines.shape[1]
+    due, behind, free = scratch[TALLY], scratch[QUEUE], scratch[QUEUED]
+    inner, narrowest = 0, size
+    for vertex in range(size):
+        inside = max(deadlines[0, vertex], deadlines[1, vertex]) < size - 1
+        inner += inside
+        width = deadlines[0, vertex] + deadlines[1, vertex] - size + 2
+        narrowest = min(narrowest, width if inside else size)
+    if inner <= narrowest:
+        return 0
+    for position in range(size):
+        due[position], free[position] = -1, position
+    for vertex in range(size):
+        if max(deadlines[0, vertex], deadlines[1, vertex]) < size - 1:
+            last = unsigned(deadlines[0, vertex])
+            behind[vertex], due[last] = due[last], vertex
+    for position in range(size):
+        waiting = due[position]
+        while waiting >= 0:
+            seat = unsigned(size - 1 - deadlines[1, unsigned(waiting)])
+            while free[seat] != seat:
+                free[seat] = free[unsigned(free[seat])]
+                seat = unsigned(free[seat])
+            if seat > position:
+                begin = position
+                while free[begin - 1] != begin - 1:
+                    begin -= 1
+                return begin * size + position
+            free[seat] += 1
+            waiting = behind[unsigned(waiting)]
+    return 0
+
+
+@helper
+def _settle(
+    starts: Integers,
+    neighbours: Integers,
+    candidate: int,
+    deadlines: Integers,
+    scratch: Integers,
+    counters: NDArray[np.int64],
+) -> bool:
+    """Propagate, and say whether the node lives. If not, CAUSE is its crowded stretch, or 0."""
+    steps = _propagate(starts, neighbours, candidate, deadlines, scratch)
+    counters[STEPS] += abs(steps) + 4 * deadlines.shape[1]
+    counters[CAUSE] = _crowded_stretch(deadlines, scratch) if steps > 0 else 0
+    return steps > 0 and not counters[CAUSE]
+
+
+@helper
 def _copy(source: Integers, target: Integers, scratch: Integers) -> None:
     """Start a child of the propagated node `source`."""
     for side in range(2):
         for vertex in range(source.shape[1]):
             target[side, vertex] = scratch[SEEN + side, vertex] = source[side, vertex]
+
+
+@helper
+def _uniform(counters: NDArray[np.int64]) -> float:
+    counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return (counters[RANDOM] >> 40 & 1023) / 1024
 
 
 @helper
@@ -188,10 +250,8 @@ def _look_ahead(
     record, promise, trial = merits[0], merits[1], scratch[TRIAL : TRIAL + 2]
     volume = _volume(deadlines)
     for vertex in range(size):
-        counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
-        noise = 0.5 + (counters[RANDOM] >> 40 & 1023) / 1024
         width = deadlines[0, vertex] + deadlines[1, vertex] - (size - 1)
-        promise[vertex] = record[vertex] * width * noise
+        promise[vertex] = record[vertex] * width * (0.5 + _uniform(counters))
     best, best_deadline, best_gain = 0, 0, 0.0
     for _ in range(probes):
         vertex = 0
@@ -201,19 +261,19 @@ def _look_ahead(
         if promise[vertex] == 0:
             break
         promise[vertex] = 0
-        middle = (deadlines[0, vertex] + size - 1 - deadlines[1, vertex]) // 2
+        # Cuts that stray from the middle give the probes more to choose from.
+        width = deadlines[0, vertex] + deadlines[1, vertex] - (size - 1)
+        middle = size - 1 - deadlines[1, vertex] + int(width * (0.3 + 0.4 * _uniform(counters)))
         gain = 1.0
         for side in range(2):
             deadline = size - 2 - middle if side else middle
             _copy(deadlines, trial, scratch)
             trial[side, vertex] = deadline
-            steps = _propagate(starts, neighbours, candidate, trial, scratch)
-            counters[STEPS] += abs(steps) + 2 * size
-            if steps < 0:
+            if not _settle(starts, neighbours, candidate, trial, scratch, counters):
                 record[vertex] = min(UNTRIED, 1.1 * record[vertex])
                 return side, vertex, deadline, 0
             gain *= volume - _volume(trial)
-        rate = gain**0.5 / (deadlines[0, vertex] + deadlines[1, vertex] - (size - 1))
+        rate = gain**0.5 / width
         record[vertex] = rate if record[vertex] == UNTRIED else 0.8 * record[vertex] + 0.2 * rate
         if gain > best_gain:
             best, best_deadline, best_gain = vertex, middle, gain
@@ -262,8 +322,10 @@ def descend(
             written += size + 2
         counters[NODES] += 1
         if mark >= DEAD:
-            tokens[written] = FAILED
-            written += 1
+            cause = node[0, 0]  # A dead node has no more use for its windows.
+            tokens[written] = CROWDED if cause else FAILED
+            tokens[written + 1], tokens[written + 2] = cause // size, cause % size
+            written += 3 if cause else 1
             top -= 1
             continue
         side, vertex, deadline, ways = _fill_an_end(starts, node, ends)
@@ -271,7 +333,7 @@ def descend(
             counters[FOUND] = 1
             break
         if side == -2:
-            probes = size if share > 0.02 else PROBES  # The first choices weigh the most.
+            probes = size if share > 0.2 else PROBES  # The first choices weigh the most.
             side, vertex, deadline, ways = _look_ahead(
                 starts, neighbours, candidate, node, probes, scratch, merits, counters
             )
@@ -279,13 +341,13 @@ def descend(
         tokens[written + 2] = size - 1 - deadline if side else deadline
         written += 3
 
-        marks[top], shares[top] = DEAD, 0.0
+        child = stack[top]
         if ways:
-            _copy(node, stack[top], scratch)
-            stack[top, side, vertex] = deadline
-            steps = _propagate(starts, neighbours, candidate, stack[top], scratch)
-            counters[STEPS] += abs(steps)
-            marks[top], shares[top] = OPEN if steps > 0 else DEAD, share / ways
+            _copy(node, child, scratch)
+            child[side, vertex] = deadline
+        marks[top], shares[top] = OPEN, share / ways if ways else 0.0
+        if not ways or not _settle(starts, neighbours, candidate, child, scratch, counters):
+            marks[top], child[0, 0] = DEAD, counters[CAUSE]
 
         # The second child takes its parent's place.
         _copy(node, node, scratch)
@@ -299,9 +361,10 @@ def descend(
                 node[1 - side, other] = size - 2 - deadline
                 if reversible:
                     node[side, other] = size - 2 - deadline
-        steps = _propagate(starts, neighbours, candidate, node, scratch)
-        counters[STEPS] += abs(steps) + 8 * size
-        marks[top - 1] = (OPEN if steps > 0 else DEAD) | AFTER_REVERSAL * reversible
+        counters[STEPS] += 6 * size
+        marks[top - 1] = AFTER_REVERSAL * reversible
+        if not _settle(starts, neighbours, candidate, node, scratch, counters):
+            marks[top - 1], node[0, 0] = marks[top - 1] | DEAD, counters[CAUSE]
         shares[top - 1] = share - shares[top]
         top += 1
     counters[TOP], counters[TOKENS] = top, written

@@ -13,6 +13,7 @@ from bwbb.graph import Graph, Integers
 from bwbb.lower import cheap_bounds
 from bwbb.options import Options
 from bwbb.results import Progress, Result, Stats, Status
+from bwbb.sdp import choose_solver
 from bwbb.search.crew import Crew
 from bwbb.search.interval import Interval
 from bwbb.search.limits import Limits
@@ -46,6 +47,8 @@ def search(
     `started` is the `clock.now()` from which the time limit runs. Unless `proving`, only cheap
     bounds and annealing run.
     """
+    if options.sdp_solver == "mosek":
+        choose_solver("mosek")  # Refuses at once if there is no licence.
     limits = Limits(options, started)
     with (
         limits.catching_interrupts(),

@@ -5,6 +5,7 @@ from math import isqrt
 
 from bwbb.graph import Graph
 from bwbb.partition import Partition
+from bwbb.sdp.relaxation import footprint
 from bwbb.search.tasks import Strategy
 
 MOST_SDP_BLOCKS = 6
@@ -38,5 +39,5 @@ def entry_cost(strategy: Strategy, graph: Graph, candidate: int) -> float | None
         per_cut = 2 * graph.edges + graph.vertices * (8 + 5 * isqrt(graph.vertices) // 2)
         clauses = (partition.blocks - 1) * per_cut
         return 200 + 4 * clauses / CLAUSES_PER_UNIT if clauses <= MOST_CLAUSES else None
-    order = (partition.blocks - 1) * (graph.vertices - 1) + 1
-    return 300 + 200 * order**3 / 6e6 if order < 1500 else None
+    needs = footprint(graph, partition)
+    return 600 + 100 * needs.iteration_work if needs.peak_bytes <= MOST_SDP_BYTES else None

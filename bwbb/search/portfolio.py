@@ -18,6 +18,7 @@ ANNEALING = Strategy("annealing")
 FILL_ENDS = Strategy("descent", -1)
 LOOK_AHEAD = Strategy("descent", 0)
 ENDS_THEN_LOOK_AHEAD = Strategy("descent", 2)
+DESCENTS = [FILL_ENDS, LOOK_AHEAD, ENDS_THEN_LOOK_AHEAD]
 
 # From coarse to fine. When a model cannot refute the smallest open candidate, the next one starts.
 CLAUSE_MODELS = [Strategy("clauses", 1, 1)]
@@ -52,7 +53,7 @@ class Portfolio:
         self._arms: list[Arm] = []
         self._reserves: list[Strategy] = []
         if proving:
-            self._reserves += [FILL_ENDS, LOOK_AHEAD, ENDS_THEN_LOOK_AHEAD]
+            self._reserves += DESCENTS
             self._reserves += CLAUSE_MODELS if "clauses" in options.prune else []
             self._reserves += SDP_MODELS if "sdp" in options.prune else []
         earlier = [record for (_, name), record in self._efforts.items() if name == str(ANNEALING)]
@@ -80,7 +81,7 @@ class Portfolio:
         self._arms = [arm for arm in self._arms if arm.ceiling > lowest]
         for strategy in list(self._reserves):
             running = sum(arm.strategy.method == strategy.method for arm in self._arms)
-            if running < MODELS_AT_ONCE.get(strategy.method, 99) and lowest <= highest:
+            if running < MODELS_AT_ONCE.get(strategy.method, 99):
                 self._reserves.remove(strategy)
                 self._enlist(strategy)
 
@@ -155,7 +156,7 @@ class Portfolio:
         return arm.strategy.method == "descent" and not self._options.descent, arm.turn
 
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
-        return models.entry_cost(arm.strategy, arm.part.graph, candidate)
+        return models.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))  # 0 fails at the root.
 
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None

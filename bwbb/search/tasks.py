@@ -59,8 +59,9 @@ class Task:
     order: Integers | None = None
     """For annealing, the best order. `candidate` is then the lower bound, at which it stops."""
     hint: Integers | None = None
-    stored: bytes | None = None
-    """For the SDP, a dual to carry on from."""
+    root: bool = False
+    stored: tuple[dict[str, Any], bytes | None] | None = None
+    """What the cache has of a root's relaxation."""
     work: float = 0
     run: str = ""
     job: str = ""
@@ -79,6 +80,8 @@ class Outcome:
     """This strategy cannot refute this candidate, nor a larger one."""
     hint: Integers | None = None
     """An order without far edges in some coarse partition."""
-    relaxation: Any = None
-    """The SDP solver's last word, once it has finished with the node."""
+    relaxation: tuple[Any, ...] | None = None
+    """For the cache: the arguments of `save_relaxation`, after the graph."""
+    reused: bool = False
+    """Whether the stored relaxation settled the node."""
     warnings: list[str] = field(default_factory=list)

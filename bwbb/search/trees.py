@@ -66,6 +66,7 @@ class Tree:
         self._split_share: float = effort.get("split_share", 2.0)
         self._earlier_work: dict[str, float] = effort.get("nodes", {})
         self._context = context
+        self._partition = models.partition_for(strategy, part.graph.vertices, candidate)
         # A private copy of the evidence, since another process may prune the cache.
         self._spool: IO[bytes] | None = None
         self._spooled: dict[bytes, tuple[int, int, int]] = {}
@@ -87,8 +88,7 @@ class Tree:
     def words(self) -> str:
         if self.strategy.method == "descent":
             return "window propagation"
-        partition = models.partition_for(self.strategy, self.part.graph.vertices, self.candidate)
-        blocks = partition.blocks if partition else 0
+        blocks = self._partition.blocks if self._partition else 0
         if self.strategy.method == "sdp":
             return f"the {blocks}-partition SDP"
         return f"clause learning on {blocks} blocks"
@@ -109,6 +109,10 @@ class Tree:
 
     def task(self, entry: OpenNode, seed: int, sdp_solver: str) -> Task:
         patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
+        root, stored = entry.node is self.root, None
+        if root and self.strategy.method == "sdp" and entry.slot is None and self._partition:
+            key = self.part.graph, self._partition.sizes, self._partition.reach, ""
+            stored = self._context.cache.load_relaxation(*key)
         return Task(
             self.strategy,
             self.part,
@@ -118,6 +122,8 @@ class Tree:
             patience - entry.work,
             logging=self._context.certifying or self._context.caching,
             sdp_solver=sdp_solver,
+            root=root,
+            stored=stored,
         )
 
     def record(self, entry: OpenNode, outcome: Outcome) -> None:
@@ -125,13 +131,16 @@ class Tree:
         self.work += outcome.work
         entry.work += outcome.work
         self.futile |= outcome.futile or outcome.order is not None
+        if outcome.relaxation:
+            self._context.cache.save_relaxation(self.part.graph, *outcome.relaxation)
         if step is None:
             return
         if step.children and entry.work >= PATIENCE:
             self._split_share = min(self._split_share, entry.node.share)
         self._context.cache.save_step(*self._key(entry.node), step.outline(), step.evidence)
         stats.nodes += step.nodes
-        stats.relaxations_solved += self.strategy.method == "sdp"
+        stats.relaxations_solved += self.strategy.method == "sdp" and not outcome.reused
+        stats.relaxations_reused += outcome.reused
         if step.leaf:
             stats.pruned_by_sdp += step.leaf["kind"] == "dual"
             stats.pruned_by_clauses += step.leaf["kind"] == "clauses"

@@ -1,0 +1,114 @@
+"""Prunes a node by the k-partition SDP, or branches where its solution is most undecided."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from bwbb import sdp
+from bwbb.search import windows
+from bwbb.search.models import partition_for
+from bwbb.search.nodes import Step
+from bwbb.search.splitting import Split
+from bwbb.search.tasks import Outcome, Task
+
+ROOT_ITERATIONS, NODE_ITERATIONS = 400, 120
+CHECKPOINT = 20_000
+"""Work between two saves of an unfinished root."""
+MOST_KEPT_ENTRIES = 5_000_000
+
+_finished: deque[tuple[str, sdp.Solver]] = deque(maxlen=12)
+"""Recent solvers, by run and graph. A child, or the next candidate, starts from one."""
+
+
+class _Relay:
+    """Stands in for the cache, which only the coordinator touches."""
+
+    def __init__(self, task: Task, outcome: Outcome) -> None:
+        self._task, self._outcome = task, outcome
+
+    def load_relaxation(self, *_: Any, **__: Any) -> tuple[dict[str, Any], bytes | None] | None:
+        return self._task.stored
+
+    def save_relaxation(self, graph: Any, *entry: Any, **_: Any) -> None:
+        self._outcome.relaxation = entry
+
+
+class Relaxations:
+    def __init__(self, task: Task) -> None:
+        assert task.node is not None
+        graph = task.part.graph
+        self._node, self._deadlines = task.node, task.node.deadlines(graph.vertices)
+        partition = partition_for(task.strategy, graph.vertices, task.candidate)
+        assert partition
+        # The root ignores its windows, so that it is the (graph, m, r) that `relax` shares.
+        ends = () if task.root else windows.first_and_last(self._deadlines)
+        self._relaxation = sdp.Relaxation(graph, partition, *map(partition.block_of, ends))
+        self._leaf = {"kind": "dual", "sizes": partition.sizes, "reach": partition.reach}
+        self._leaf["windows"] = not task.root
+        self._family = f"{task.run} {graph.digest} {partition.reach}"
+        self._solver: sdp.Solver | None = None
+        self._warnings: list[str] = []
+        self._unsaved = 0.0
+
+    def advance(self, task: Task) -> Outcome:
+        outcome = Outcome(0)
+        relay = _Relay(task, outcome)
+        if (solver := self._solver or self._start(task, relay, outcome)) is None:
+            return outcome
+        self._solver = solver
+        work = solver.advance(task.work).work
+        outcome.work, self._unsaved = outcome.work + work, self._unsaved + work
+        outcome.warnings = list(self._warnings)
+        enough = ROOT_ITERATIONS if task.root else NODE_ITERATIONS
+        done = solver.finished or solver.iterations >= enough
+        if task.root and (done or self._unsaved > CHECKPOINT):
+            self._unsaved = 0
+            sdp.save_root(relay, solver)
+        if solver.dual:
+            outcome.step = Step(leaf=self._leaf, evidence=solver.dual)
+        elif done:
+            split = None if solver.failure else self._branch(task, solver)
+            outcome.step, outcome.futile = split.step(self._node.share) if split else None, not split
+        if done:
+            _finished.append((self._family, solver))
+            while sum(kept.relaxation.order**2 for _, kept in _finished) > MOST_KEPT_ENTRIES:
+                _finished.popleft()
+        return outcome
+
+    def _start(self, task: Task, relay: _Relay, outcome: Outcome) -> sdp.Solver | None:
+        """The solver, or None if `outcome` is settled without one."""
+        relaxation = self._relaxation
+        stored = sdp.load_root(relay, relaxation) if task.root else None
+        if stored and stored.dual:
+            outcome.step, outcome.reused = Step(leaf=self._leaf, evidence=stored.dual), True
+            return None
+        if task.root:
+            outcome.work = 1 + min(200, relaxation.order**2 / 1000)
+            graph, partition = relaxation.graph, relaxation.partition
+            far_edges, blocks = sdp.anneal_partition(graph, partition, task.seed, outcome.work)
+            if not far_edges:
+                outcome.futile = True
+                outcome.hint = np.argsort(blocks, kind="stable").astype(np.int32)
+                return None
+        state = stored.state if stored else None
+        relatives = [
+            solver
+            for family, solver in _finished
+            if family == self._family and relaxation.rows_in(solver.relaxation) is not None
+        ]
+        parent = relatives[-1] if relatives and not state else None
+        warn = self._warnings.append
+        return sdp.start(relaxation, task.sdp_solver, warn=warn, parent=parent, dual=state)
+
+    def _branch(self, task: Task, solver: sdp.Solver) -> Split | None:
+        if (choice := solver.branch()) is None:
+            return None
+        part, (vertex, block) = task.part, choice
+        deadline = sum(self._relaxation.partition.sizes[: block + 1]) - 1
+        first, last = windows.first_and_last(self._deadlines)
+        divided = (first <= deadline) & (deadline < last)
+        if not divided[vertex]:  # The root's solver has not seen the windows.
+            vertex = int(np.argmax(divided * part.graph.degrees))
+        split = Split(part.graph, part.twins, task.candidate, self._deadlines, 0, vertex, deadline)
+        return split if divided[vertex] else None

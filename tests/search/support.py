@@ -1,0 +1,65 @@
+"""Runs the search directly, with the switches that the public API does not have."""
+
+import sys
+import time
+
+import numpy as np
+
+from bwbb import clock
+from bwbb.checker.verify import verify
+from bwbb.families import generate
+from bwbb.graph import invert
+from bwbb.options import Options
+from bwbb.search import windows
+from bwbb.search.loop import search
+from bwbb.search.tasks import Part
+
+HARD = generate("hypercube", [7], shuffle=1)
+"""No test has the time to close it."""
+MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [8], shuffle=1), 15
+"""It takes some seconds."""
+PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
+SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False}
+"""Descent is then a last resort, so that the SDP and clause learning get to prune."""
+
+
+def run(graph, **keywords):
+    options = {key: keywords.pop(key) for key in Options.__annotations__ if key in keywords}
+    result = search(graph, Options(**options), started=clock.now(), **keywords)
+    assert graph.is_order(result.order)
+    assert graph.bandwidth(result.order) == result.upper
+    if certificate := keywords.get("certificate"):
+        verdict = verify(graph, certificate)
+        assert verdict.valid, verdict.reason
+        assert (verdict.lower, verdict.upper) == (result.lower, result.upper)
+    return result
+
+
+def whole_part(graph):
+    return Part(np.arange(graph.vertices, dtype=np.int32), graph)
+
+
+def random_windows(size, draw, changes=3):
+    deadlines = windows.whole(size)
+    for _ in range(draw.randint(0, changes)):
+        deadlines[draw.randrange(2), draw.randrange(size)] = draw.randrange(size)
+    return deadlines
+
+
+def fits(order, deadlines):
+    first, last = windows.first_and_last(deadlines)
+    position = invert(order)
+    return bool(((first <= position) & (position <= last)).all())
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "bwbb", *map(str, arguments)]
+
+
+def wait_for(condition, seconds=60):
+    """The limit only keeps a broken run from hanging."""
+    end = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < end
+        time.sleep(0.02)
+    return value

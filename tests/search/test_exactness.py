@@ -1,0 +1,101 @@
+"""The search against brute force."""
+
+from functools import cache
+
+import networkx as nx
+import pytest
+
+from bwbb.families import generate
+from bwbb.graph import Graph
+from bwbb.search import clauses, crew, descent, portfolio, trees
+from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
+from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
+
+
+@cache
+def small_graphs():
+    graphs = [*atlas(), *(random_graph(seed, 8, 10) for seed in range(120))]
+    return [(graph, exact_bandwidth(graph)) for graph in graphs]
+
+
+@pytest.mark.parametrize("switches", [{}, SEARCH_ALONE], ids=["everything", "search alone"])
+@pytest.mark.parametrize("prune", PRUNE_SETTINGS, ids="+".join)
+def test_every_small_graph(prune, switches):
+    pruned = {"sdp": 0, "clauses": 0}
+    for graph, bandwidth in small_graphs():
+        result = run(graph, prune=prune, **switches)
+        assert (result.lower, result.upper, result.status) == (bandwidth, bandwidth, "optimal")
+        pruned["sdp"] += result.stats.pruned_by_sdp
+        pruned["clauses"] += result.stats.pruned_by_clauses
+    for method, count in pruned.items():
+        assert bool(count) == (method in prune) or (not switches and not count)
+
+
+@pytest.mark.parametrize("prune", PRUNE_SETTINGS, ids="+".join)
+def test_decide_agrees_with_brute_force_and_is_certified(prune, tmp_path):
+    for graph, bandwidth in small_graphs()[-40:]:
+        for candidate in range(max(0, bandwidth - 2), bandwidth + 2):
+            keywords = {"decide": candidate, "certificate": tmp_path / "proof", **SEARCH_ALONE}
+            result = run(graph, prune=prune, **keywords)
+            assert result.lower <= bandwidth <= result.upper
+            assert result.lower > candidate if candidate < bandwidth else result.upper <= candidate
+
+
+@pytest.fixture
+def tiny_slices(monkeypatch):
+    """Make small graphs go through what large ones do: pausing, dealing and splitting."""
+    monkeypatch.setattr(descent, "STEPS_PER_UNIT", 200)
+    monkeypatch.setattr(descent, "GLANCE", 1)
+    monkeypatch.setattr(clauses, "GLANCE", 0)
+    monkeypatch.setattr(crew, "LONGEST_SLICE", 6)
+    monkeypatch.setattr("bwbb.search.pool.PRELUDE", 10**9)
+
+
+@pytest.mark.usefixtures("tiny_slices")
+@pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "ENDS_THEN_LOOK_AHEAD"])
+def test_each_descent_alone_in_tiny_slices(strategy, monkeypatch, tmp_path):
+    monkeypatch.setattr(portfolio, "DESCENTS", [getattr(portfolio, strategy)])
+    symmetric = [generate("torus", [4]), generate("hypercube", [4]), generate("grid", [4, 5])]
+    for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
+        result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SEARCH_ALONE)
+        assert result.lower == result.upper == bandwidth
+
+
+@pytest.mark.usefixtures("tiny_slices")
+@pytest.mark.parametrize("graph", [generate("torus", [6]), random_graph(2, 36, 36)])
+def test_clause_learning_below_the_root(graph, monkeypatch, tmp_path):
+    bandwidth = run(graph, prune=()).upper
+    monkeypatch.setattr(trees, "PATIENCE", 25)
+    monkeypatch.setattr(trees, "SHORT_PATIENCE", 10)
+    keywords = {"decide": bandwidth - 1, "certificate": tmp_path / "proof", **SEARCH_ALONE}
+    result = run(graph, prune=("clauses",), **keywords)
+    assert result.lower == bandwidth
+    assert "clause learning" in result.lower_reason
+    assert result.stats.pruned_by_clauses > 1
+
+
+def test_the_sdp_prunes_below_the_root(tmp_path):
+    """The paper's table for torus 7 has no positive bound with interior blocks of 10."""
+    keywords = {"decide": 10, "certificate": tmp_path / "proof", **SEARCH_ALONE}
+    result = run(generate("torus", [7]), prune=("sdp",), **keywords)
+    assert result.lower == 11
+    assert "SDP refutes 10 (a tree of" in result.lower_reason
+    assert result.stats.pruned_by_sdp > 0
+
+
+@pytest.mark.parametrize(
+    ("graph", "bandwidth"),
+    [
+        (Graph.from_edges(0, [], []), 0),
+        (Graph.from_edges(500, [], []), 0),
+        (from_networkx(nx.complete_graph(40)), 39),
+        (from_networkx(nx.complete_bipartite_graph(9, 12)), 14),
+        (generate("torus", [6]), 11),
+        (generate("hypercube", [5]), 13),
+        (from_networkx(nx.disjoint_union_all([nx.cycle_graph(5)] * 200)), 2),
+        (from_networkx(nx.disjoint_union(nx.grid_2d_graph(5, 9), nx.petersen_graph())), 5),
+    ],
+)
+def test_known_bandwidths(graph, bandwidth, tmp_path):
+    result = run(relabelled(graph, 0), certificate=tmp_path / "proof")
+    assert result.lower == result.upper == bandwidth

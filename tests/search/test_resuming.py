@@ -1,0 +1,116 @@
+"""Runs that share a cache: one after another, killed, and side by side."""
+
+import json
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import pytest
+
+from bwbb.cache import Cache, describe_graph
+from bwbb.families import generate
+from bwbb.formats import write_graph
+from bwbb.search import relaxations
+from tests.benchmarks.long_runs import survive_kills
+from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, SEARCH_ALONE, command, run
+
+EASY = generate("torus", [6], shuffle=1)
+
+
+@pytest.fixture
+def cache(tmp_path):
+    return tmp_path / "cache.sqlite"
+
+
+def test_a_closed_graph_is_answered_and_certified_from_the_cache(cache, tmp_path):
+    first = run(EASY, cache=cache)
+    again = run(EASY, cache=cache, certificate=tmp_path / "proof")
+    assert (again.lower, again.upper, again.lower_reason) == (11, 11, first.lower_reason)
+    assert first.stats.nodes > 0
+    assert (again.stats.nodes, again.stats.work) == (0, 0)
+
+
+@pytest.mark.parametrize("prune", [(), ("clauses",)])
+def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
+    run(EASY, cache=cache, prune=prune, descent=False)
+    with closing(sqlite3.connect(cache)) as database, database:
+        assert database.execute("DELETE FROM evidence").rowcount
+    assert run(EASY, cache=cache).stats.work == 0
+    assert run(EASY, cache=cache, certificate=tmp_path / "proof", work_limit=0).lower < 11
+
+    events = []
+    again = run(EASY, cache=cache, certificate=tmp_path / "proof", progress=events.append)
+    assert again.lower == 11
+    assert any("deriving it again" in event.activity for event in events)
+    assert run(EASY, cache=cache, certificate=tmp_path / "proof").stats.work == 0
+
+
+def test_slices_too_short_to_finish_add_up_to_a_proof(cache, tmp_path):
+    graph, results = generate("torus", [7], shuffle=1), []
+    while not (results and results[-1].lower == 13):
+        assert len(results) < 200
+        results.append(run(graph, cache=cache, decide=12, prune=(), work_limit=40))
+    assert len(results) > 2
+    assert results[-1].stats.resumed_nodes > 0
+    assert run(graph, cache=cache, decide=12, certificate=tmp_path / "proof").stats.work == 0
+
+
+def test_a_second_run_starts_from_the_interval_and_says_so(cache):
+    first, events = run(HARD, cache=cache, work_limit=400), []
+    second = run(HARD, cache=cache, work_limit=200, progress=events.append)
+    taken = next(event for event in events if "taken over" in event.activity)
+    assert (taken.lower, taken.upper) == (first.lower, first.upper)
+    assert first.lower <= second.lower <= second.upper <= first.upper
+
+
+def test_no_relaxation_is_solved_twice(cache, monkeypatch):
+    solved, advance = [], relaxations.Relaxations.advance
+
+    def record(job, task):
+        outcome = advance(job, task)
+        if outcome.step and not outcome.reused:
+            solved.append((task.strategy, task.candidate, task.node.key))
+        return outcome
+
+    monkeypatch.setattr(relaxations.Relaxations, "advance", record)
+    graph = generate("regular", [30, 8, 1])
+    options = {"cache": cache, "prune": ("sdp",), "work_limit": 300, **SEARCH_ALONE}
+    results = [run(graph, **options) for _ in range(3)]
+    assert sum(result.stats.relaxations_solved for result in results) == len(solved) > 3
+    assert len(set(solved)) == len(solved)
+    assert describe_graph(cache, graph)["relaxations"]
+
+    with closing(sqlite3.connect(cache)) as database, database:
+        for table in ("lower_bounds", "steps", "efforts"):
+            database.execute(f"DELETE FROM {table}")
+    assert run(graph, **options).stats.relaxations_reused > 0
+
+
+def test_a_file_that_is_no_cache_costs_a_warning_and_nothing_else(cache, tmp_path):
+    cache.write_text("my thesis")
+    warnings = []
+    result = run(EASY, cache=cache, warn=warnings.append, certificate=tmp_path / "proof")
+    assert result.optimal
+    assert len(warnings) == 1
+    assert cache.read_text() == "my thesis"
+
+
+def test_kill_9_loses_no_bound(tmp_path):
+    report = survive_kills(MEDIUM, tmp_path, kills=3, seconds=(0.8, 2.0), seed=0)
+    assert report.lower == report.upper == MEDIUM_BANDWIDTH
+
+
+def test_four_processes_share_a_cache(cache, tmp_path):
+    graphs = [generate("torus", [7], shuffle=1)] * 3 + [EASY]
+    processes = []
+    for index, graph in enumerate(graphs):
+        write_graph(path := tmp_path / f"{index}.mtx", graph, "")
+        arguments = "--json", "--quiet", "--cache", cache, "--seed", index, "--threads", 1
+        line = command("solve", path, *arguments, "--prune", "clauses")
+        processes.append(subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE))
+    outputs = [process.communicate() for process in processes]
+    assert [errors for _, errors in outputs] == [b""] * 4
+    assert [json.loads(output)["lower"] for output, _ in outputs] == [13, 13, 13, 11]
+    with Cache(cache, pytest.fail) as store:
+        assert [store.load_bounds(graph).lower for graph in graphs] == [13, 13, 13, 11]
+    assert run(graphs[0], cache=cache, certificate=tmp_path / "proof").optimal
