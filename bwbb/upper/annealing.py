@@ -11,16 +11,16 @@ from bwbb.upper.multilevel import LEAST_VERTICES, coarse_start
 from bwbb.upper.trial import Trial, scan_work
 
 # A trial takes this many passes over the graph, and up to this share of all the work so far.
-LEAST_SCANS, GROWTH = 300, 0.05
+LEAST_SCANS, GROWTH = 300, 0.12
 # A trial ends once this share of its length has passed without a gain.
-PATIENCE = 0.3
+PATIENCE = 0.15
 SPREAD_SHARE = 0.5
 POOL_SIZE = 4
 # How often each kind of trial is drawn: spread afresh, cool afresh, blend, reheat.
-SHARES = (0.3, 0.15, 0.1, 0.45)
+SHARES = (0.25, 0.1, 0.08, 0.57)
 # Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
 HOT, WARM = 0.5, 0.04
-PIN_CHANCE = 0.5
+PIN_CHANCE = 0.75
 # The standard deviation of a pinned hub's displacement, as a share of the bandwidth.
 KICK = 0.3
 

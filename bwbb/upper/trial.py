@@ -11,11 +11,11 @@ from bwbb.upper.swaps import BASE_WEIGHT, VERTEX_STEPS, swap
 STEPS_PER_UNIT = 1_000_000
 # The work of calling a kernel from Python.
 CALL = 0.02
-# Temperatures are in positions of excess. Cooling ends at the larger of these two.
-COLD, COLD_PER_WIDTH = 0.7, 0.015
+# Temperatures are in positions of excess.
+COLD = 0.7
 SQUEEZE_TEMPERATURE = 0.4
 # A trial as narrow as the best order is squeezed this many times longer.
-PERSISTENCE = 4
+PERSISTENCE = 6
 # Slack, as a share of the bandwidth: at the start, where the pin is let go, and at the end.
 FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = 0.4, 0.7, 0.95
 DAMPING, MOST_MOMENTUM = 12, 0.97
@@ -75,7 +75,7 @@ class Trial:
     def cool(self, work: float, upper: int, heat: float) -> Iterator[float]:
         """Anneal towards a bandwidth below `upper`, from the temperature `heat * upper`."""
         hot = heat * upper
-        cold = min(hot, max(COLD, COLD_PER_WIDTH * upper))
+        cold = min(hot, COLD)
         stages = max(10, int(work / max(1, 5 * self._scan)))
         weights = self._base_weights()
         for stage in range(stages):
