@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 ESTIMATE_EVERY = 5
 SEPARATE_EVERY = 40
 BALANCE_EVERY = 25
-SPAN = 8  # The estimate's rise is judged over this many estimates,
-PATIENT_SPAN = 20  # or this many where a faint positive bound is worth waiting for.
+SPAN = 8  # The estimate's rise is judged over this many estimates.
 FEASIBLE = 1e-3
 
 
@@ -41,7 +40,7 @@ class Schedule:
 
 
 # A tiny penalty in effect forbids far edges. That finds the sign soonest, but not the value.
-FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=5, power=2, least=2e-4, step=1.9)
+FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=15, power=2, least=0.002, step=1.9)
 FOR_VALUE = Schedule(cold=10, warm=2, offset=100, power=5, least=0.5, step=1.7)
 
 
@@ -53,11 +52,10 @@ class Admm:
         relaxation: Relaxation,
         accuracy: float | None,
         triangles: bool,
-        patient: bool,
         point: Point | None,
     ) -> None:
         """Solve to `accuracy`, or with None aim only at a positive bound."""
-        self.relaxation, self.accuracy, self.patient = relaxation, accuracy, patient
+        self.relaxation, self.accuracy = relaxation, accuracy
         self.iterations = 0
         self.estimate = -math.inf
         self.finished = False
@@ -183,7 +181,7 @@ class Admm:
         estimate = constant + self.face.trace * self._least_eigenvalue(slack)
         if self.accuracy is None:
             settled = self._stalled(estimate) or residual < FEASIBLE
-            if self.approximate and (estimate > 2 * MARGIN or (settled and self.patient)):
+            if self.approximate and estimate > 2 * MARGIN:
                 self.approximate = False
                 self.face = Face(self.relaxation, self.scale, mirrored=False)
                 self.best_estimates = [-math.inf]
@@ -207,10 +205,9 @@ class Admm:
         """Whether the best estimate rises too slowly ever to pass zero."""
         history = self.best_estimates
         history.append(max(history[-1], estimate))
-        span = PATIENT_SPAN if self.patient else SPAN
-        if len(history) <= 2 * span:
+        if len(history) <= 2 * SPAN:
             return False
-        return history[-1] + 2 * (history[-1] - history[-1 - span]) < 2 * MARGIN
+        return history[-1] + 2 * (history[-1] - history[-1 - SPAN]) < 2 * MARGIN
 
     def _balance(self, residual: float, previous: Single, idle: bool) -> None:
         """Keep the primal and the dual residual within a small factor of each other.

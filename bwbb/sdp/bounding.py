@@ -62,55 +62,62 @@ def bound(
     best: tuple[Partition, float, bytes] | None = None
     solved = reused = 0
     status = "converged"
+    settled: set[int] = set()  # The candidates that more patience cannot refute.
 
-    # Candidates below `low` are refuted. Those from `high` up are out of these relaxations' reach.
+    def refute(candidate: int, patient: bool) -> bool:
+        nonlocal best, solved, reused, status, name
+        its_reach = candidate if blocks == graph.vertices else reach
+        partition = Partition.cyclic(graph.vertices, candidate, blocks, its_reach)
+        if partition is None or candidate in settled or status in ("time_limit", "work_limit"):
+            return False
+        relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs)
+        with limit_threads(threads):
+            stored = load_root(store, relaxation, variant_name(model, signs, triangles))
+        thorough = bool(stored and stored.record.get("thorough"))
+        if stored and (stored.bound or (stored.hopeless and (thorough or not patient))):
+            reused += 1
+            value, dual = stored.bound, stored.dual
+        elif stop := budget.exhausted():
+            status = stop
+            return False
+        elif not budget.anneal(graph, partition, seed, ANNEALING_WORK_PER_VERTEX * graph.vertices)[
+            0
+        ]:
+            value, dual, thorough = 0.0, None, True
+        else:
+            run = Solver(
+                relaxation,
+                solver,
+                threads=threads,
+                warn=warn,
+                dual=stored.state if stored else None,
+                model=model,
+                triangles=triangles,
+                patient=patient,
+            )
+            try:
+                ending = budget.run(run)
+            finally:
+                save_root(store, run)
+            if run.failure and not run.iterations:
+                raise InputError(f"{run.failure}: use --sdp-solver admm")
+            solved += 1
+            name, value, dual, thorough = run.name, run.bound, run.dual, run.thorough
+            status = status if ending == "converged" else ending
+        if dual:
+            best = (partition, value, dual)
+        elif thorough:
+            settled.add(candidate)
+        return dual is not None
+
     low, high = reach, graph.vertices - 1
     try:
         while low < high:
             candidate = (low + high) // 2
-            its_reach = candidate if blocks == graph.vertices else reach
-            partition = Partition.cyclic(graph.vertices, candidate, blocks, its_reach)
-            if partition is None:
-                high = candidate
-                continue
-            relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs)
-            with limit_threads(threads):
-                stored = load_root(store, relaxation, variant_name(model, signs, triangles))
-            work = ANNEALING_WORK_PER_VERTEX * graph.vertices
-            if stored and (stored.bound or (stored.hopeless and stored.record.get("patient"))):
-                reused += 1
-                value, dual = stored.bound, stored.dual
-            elif stop := budget.exhausted():
-                status = stop
-                break
-            elif budget.anneal(graph, partition, seed, work)[0] == 0:
-                value, dual = 0.0, None
-            else:
-                run = Solver(
-                    relaxation,
-                    solver,
-                    threads=threads,
-                    warn=warn,
-                    dual=stored.state if stored else None,
-                    model=model,
-                    triangles=triangles,
-                    patient=True,
-                )
-                try:
-                    ending = budget.run(run)
-                finally:
-                    save_root(store, run)
-                if run.failure and not run.iterations:
-                    raise InputError(f"{run.failure}: use --sdp-solver admm")
-                solved += 1
-                name, value, dual = run.name, run.bound, run.dual
-                status = status if ending == "converged" else ending
-                if ending in ("time_limit", "work_limit"):
-                    break
-            if dual:
-                best, low = (partition, value, dual), candidate + 1
-            else:
-                high = candidate
+            low, high = (candidate + 1, high) if refute(candidate, False) else (low, candidate)
+        # The quick solves give up on faint bounds, so the first that did is run to convergence.
+        while refute(low, True):
+            low += 1
     except KeyboardInterrupt:
         status = "interrupted"
 

@@ -22,6 +22,7 @@ from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, check_work
 Warn: TypeAlias = Callable[[str], object]
 
 MOST_CHECKS = 5
+PATIENT_ACCURACY = 0.005
 SOLVERS = ("auto", "admm", "mosek")
 STATE_HEADER = struct.Struct("<4sQ")  # Magic, and the length of the dual. Y follows the dual.
 STATE_MAGIC = b"BWS1"
@@ -71,8 +72,8 @@ class Solver:
     ) -> None:
         """Start from the `parent` node's solver, or from `dual`: a dual or a `state()`.
 
-        With no `accuracy` it aims only at a positive bound, and `patient` makes it slower to give
-        up. A start that does not fit is ignored.
+        With no `accuracy` it aims only at a positive bound, and gives up when that looks unlikely;
+        if `patient`, only when it has converged. A start that does not fit is ignored.
         """
         self.relaxation, self.threads, self.warn = relaxation, threads, warn
         self.accuracy, self.model, self.triangles = accuracy, model, triangles
@@ -108,6 +109,11 @@ class Solver:
     @property
     def hopeless(self) -> bool:
         return self.finished and not self.bound
+
+    @property
+    def thorough(self) -> bool:
+        """Whether `hopeless` means converged, not just unpromising."""
+        return self.patient or self.accuracy is not None or self.name == "mosek"
 
     def advance(
         self, work: float, deadline: float | None = None, iterations: float = math.inf
@@ -195,7 +201,8 @@ class Solver:
         if self.name == "mosek":
             options = (self.model, self.threads, self.accuracy, self.triangles)
             return interior.Mosek(self.relaxation, *options, self._start)
-        engine = Admm(self.relaxation, self.accuracy, self.triangles, self.patient, self._start)
+        accuracy = PATIENT_ACCURACY if self.patient else self.accuracy
+        engine = Admm(self.relaxation, accuracy, self.triangles, self._start)
         self._start = None
         return engine
 

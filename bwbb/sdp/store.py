@@ -78,7 +78,7 @@ def save_root(store: Store | None, solver: Solver, /, **facts: Any) -> None:
         "solver": solver.name,
         "iterations": solver.iterations,
         "hopeless": solver.hopeless,
-        "patient": solver.patient or solver.accuracy is not None or solver.name == "mosek",
+        "thorough": solver.thorough,
         **facts,
     }
     variant = variant_name(solver.model, relaxation.signs, solver.triangles)
