@@ -12,7 +12,7 @@ from bwbb import clock
 from bwbb.api.arguments import GraphLike, Reading, require, require_paths
 from bwbb.api.graphs import read_with
 from bwbb.atomic import PathLike, check_outputs
-from bwbb.errors import InputError
+from bwbb.errors import InputError, throw
 from bwbb.formats import Input
 from bwbb.graph import Graph, Integers
 from bwbb.options import Options
@@ -49,6 +49,7 @@ class Job:
     certificate: PathLike | None
     progress: Callable[[Progress], None]
     warn: Callable[[str], None]
+    refuse: Callable[[InputError], None]
 
     @classmethod
     def start(
@@ -62,6 +63,7 @@ class Job:
         outputs: Iterable[PathLike | None] = (),
         progress: Callable[[Progress], None] | None = None,
         warn: Callable[[str], None] = _warn,
+        refuse: Callable[[InputError], None] = throw,
         started: float | None = None,
     ) -> "Job":
         """Start the clock, refuse outputs that cannot be written, and read the graph."""
@@ -71,7 +73,8 @@ class Job:
         kept = [path for path in (graph, cache) if isinstance(path, str | os.PathLike)]
         check_outputs([certificate, *outputs], kept)
         input = read_with(graph, reading)
-        return cls(input, options, started, cache, certificate, progress or (lambda _: None), warn)
+        progress = progress or (lambda _: None)
+        return cls(input, options, started, cache, certificate, progress, warn, refuse)
 
     @property
     def seconds(self) -> float:
@@ -113,6 +116,7 @@ class Job:
             certificate=self.certificate,
             progress=self.progress,
             warn=self.warn,
+            refuse=self.refuse,
         )
         return replace(result, labels=self.input.labels, notes=self.input.notes)
 

@@ -18,6 +18,9 @@ class Verdict:
     upper: int | None
     reason: str
 
+    def __bool__(self) -> bool:
+        return self.valid
+
 
 def verify(graph: Graph, path: PathLike) -> Verdict:
     """Check the certificate at `path`. Only a file that cannot be read raises InputError."""

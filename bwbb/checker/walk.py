@@ -216,7 +216,9 @@ def walk(
         elif tokens[cursor] == CROWDED:
             low, high, inside = wide(tokens[cursor + 1]), wide(tokens[cursor + 2]), 0
             for vertex in range(size):
-                inside += size - 1 - deadlines[2 * vertex + 1] >= low and deadlines[2 * vertex] <= high
+                inside += (
+                    size - 1 - deadlines[2 * vertex + 1] >= low and deadlines[2 * vertex] <= high
+                )
             if low > high or inside <= high - low + 1:
                 return NOT_CROWDED
             state[CURSOR], state[PHASE], state[WORK] = cursor + 3, CLOSED, state[WORK] - size

@@ -30,6 +30,8 @@ def main() -> NoReturn:
         interrupts.install()
         # Starting a BLAS thread for each core takes time, and the search would not use them.
         os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+        # sqlite-utils imports pandas wherever it is installed, which would double a small solve.
+        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
         gc.set_threshold(50_000)  # Importing makes many objects and little garbage.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

@@ -35,6 +35,13 @@ class Batch:
         table = Table(inputs, aside) if several and not self.printing.json else None
         rows, status = [], 0
 
+        def refuse(error: InputError) -> None:
+            nonlocal status
+            if isinstance(error.__cause__, BrokenPipeError):
+                raise error
+            console.error(str(error))
+            status = BAD_INPUT
+
         def show(fields: dict[str, Any], words: Sequence[str] = ()) -> None:
             rows.append(csv_row(fields))
             if self.printing.json:
@@ -51,21 +58,18 @@ class Batch:
         try:
             for file in inputs:
                 try:
-                    job, result = self._solve(file, clock.now() if several else started, several)
+                    began = clock.now() if several else started
+                    job, result = self._solve(file, began, several, refuse)
                 except InputError as error:
                     if not several:
                         raise
                     show({"file": file, "status": "error", "error": str(error)})
-                    console.error(str(error))
-                    status = BAD_INPUT
+                    refuse(error)
                     continue
                 try:
                     files.save(self._outputs_of(file), job.input, result)
                 except InputError as error:
-                    if isinstance(error.__cause__, BrokenPipeError):
-                        raise
-                    console.error(str(error))
-                    status = BAD_INPUT
+                    refuse(error)
                 finally:
                     words = [*report.heading(job.input), *report.conclusion(result)]
                     show(report.fields(file, result), words)
@@ -96,7 +100,9 @@ class Batch:
     def _outputs_of(self, file: str) -> Outputs:
         return Outputs(*(files.named_after(file, path) for path in astuple(self.outputs)))
 
-    def _solve(self, file: str, started: float, several: bool) -> tuple["Job", "Result"]:
+    def _solve(
+        self, file: str, started: float, several: bool, refuse: Callable[[InputError], None]
+    ) -> tuple["Job", "Result"]:
         from bwbb.api.job import Job
 
         with Display(started, self.printing.quiet, file if several else None) as display:
@@ -108,6 +114,7 @@ class Batch:
                 certificate=files.named_after(file, self.certificate),
                 progress=display.update,
                 warn=display.warn,
+                refuse=refuse,
                 started=started,
             )
             return job, self.work(job)

@@ -8,6 +8,7 @@ from typer import Argument, Context
 from bwbb.cli import INTERRUPTED, console, files, report
 from bwbb.cli.options import Caching, Certificate, Effort, File, Outputs, Printing, Proving, Reader
 from bwbb.cli.progress import Display
+from bwbb.errors import InputError
 
 if TYPE_CHECKING:
     from bwbb.results import Decision
@@ -35,6 +36,7 @@ def decide(
 
     aside = files.takes_standard_output([*astuple(outputs), certificate], printing.json)
     files.check_picture(outputs.plot)
+    unwritten: list[InputError] = []
     with Display(context.obj, printing.quiet) as display:
         job = Job.start(
             file,
@@ -45,6 +47,7 @@ def decide(
             outputs=astuple(outputs),
             progress=display.update,
             warn=display.warn,
+            refuse=unwritten.append,
             started=context.obj,
         )
         decision = job.decide(candidate)
@@ -58,6 +61,8 @@ def decide(
         else:
             words = [*report.heading(job.input), _answer(decision), *report.evidence(result)]
             console.write(*words, aside=aside)
+    if unwritten:
+        raise unwritten[0]
     return INTERRUPTED if result.status == "interrupted" else 0
 
 

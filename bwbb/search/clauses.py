@@ -43,8 +43,8 @@ class Clauses:
         start = self._work
         if self._solver is None and (split := self._halve_by_reversal()):
             return Outcome(1 + task.part.graph.vertices / 10, split.step(self._node.share))
-        if task.patience <= 0:
-            return Outcome(10, self._best_split().step(self._node.share))
+        if task.patience <= 0 and (split := self._best_split()):
+            return Outcome(10, split.step(self._node.share))
         answer = self._solve(task.work)
         outcome = Outcome(self._work - start)
         if answer is False:
@@ -124,13 +124,13 @@ class Clauses:
             return None
         return self._split(0, int(undecided[np.argmin(last[undecided])]), self._cuts[0] - 1)
 
-    def _best_split(self) -> Split:
+    def _best_split(self) -> Split | None:
         """Of the hubs with wide windows, cut the one whose two halves shrink the others most."""
         graph, deadlines = self._task.part.graph, self._deadlines
         first, last = windows.first_and_last(deadlines)
         cuts = np.array(self._cuts)
         spans = np.searchsorted(cuts, last, "right") - np.searchsorted(cuts, first, "right")
-        best, best_gain = (0, 0, 0), -1.0
+        best, best_gain = None, -1.0
         for vertex in np.argsort(-spans * graph.degrees, kind="stable")[:PROBED_VERTICES].tolist():
             inside = cuts[(first[vertex] < cuts) & (cuts <= last[vertex])].tolist()
             for cut in inside[(len(inside) - 1) // 2 : len(inside) // 2 + 1]:
@@ -142,4 +142,4 @@ class Clauses:
                     gain *= float((deadlines - (0 if shrunk is None else shrunk)).sum())
                 if gain > best_gain:
                     best, best_gain = (0, vertex, cut - 1), gain
-        return self._split(*best)
+        return self._split(*best) if best else None

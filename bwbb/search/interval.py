@@ -90,7 +90,7 @@ class Interval:
         """Take a bound on `part` if it is better."""
         if lower <= self.lower:
             if proof:
-                proof.discard()
+                proof.spool.close()
             return
         whole = len(part.members) == self._graph.vertices
         witness = witness | {"subgraph": None if whole else part.members.tolist()}
@@ -109,7 +109,7 @@ class Interval:
     ) -> None:
         self._check(lower, reason)
         if self.proof:
-            self.proof.discard()
+            self.proof.spool.close()
         self.lower, self.lower_reason, self.witness, self.proof = lower, reason, witness, proof
 
     def _check(self, lower: int, reason: str) -> None:

@@ -1,14 +1,15 @@
 """The candidate loop."""
 
-import os
 from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from bwbb.atomic import PathLike
 from bwbb.cache import Cache
 from bwbb.checker.writer import write_certificate
+from bwbb.errors import InputError, throw
 from bwbb.graph import Graph, Integers
 from bwbb.lower import cheap_bounds
 from bwbb.options import Options
@@ -26,8 +27,6 @@ SAVE_SECONDS = 2.0
 CACHE_KEYS = ("tree", "strategy")
 """What a witness holds to find its tree in the cache. A certificate has no use for them."""
 
-Path = str | os.PathLike[str]
-
 
 def search(
     graph: Graph,
@@ -37,15 +36,16 @@ def search(
     decide: int | None = None,
     proving: bool = True,
     name: str | None = None,
-    cache: Path | None = None,
-    certificate: Path | None = None,
+    cache: PathLike | None = None,
+    certificate: PathLike | None = None,
     progress: Callable[[Progress], None] = lambda _: None,
     warn: Callable[[str], None] = lambda _: None,
+    refuse: Callable[[InputError], None] = throw,
 ) -> Result:
     """Narrow the interval until it closes, or excludes the candidate to `decide`.
 
     `started` is the `clock.now()` from which the time limit runs. Unless `proving`, only cheap
-    bounds and annealing run.
+    bounds and annealing run. `refuse` hears of a certificate that cannot be written.
     """
     if options.sdp_solver == "mosek":
         choose_solver("mosek")  # Refuses at once if there is no licence.
@@ -62,7 +62,10 @@ def search(
             run.resume(name)
             status = run.narrow()
             if certificate is not None:
-                run.certify(certificate)
+                try:
+                    run.certify(certificate)
+                except InputError as error:
+                    refuse(error)
             return run.result(status)
 
 
@@ -116,7 +119,7 @@ class _Search:
         for warning in outcome.warnings:
             self._warn_once(warning)
         if arm.part is portfolio.part:
-            method = tree.words if tree else "simulated annealing"
+            method = f"an order found by {tree.words if tree else 'simulated annealing'}"
             if outcome.order is not None and interval.offer(arm.part, outcome.order, method):
                 portfolio.improved()
             if outcome.hint is not None and portfolio is self._portfolio:
@@ -144,6 +147,8 @@ class _Search:
                 if not self._candidates() or self._limits.must_hurry():
                     break
             self._portfolio = Portfolio(self._context, self._options, part, self._proving)
+            if work := self._portfolio.earlier_work:
+                self._moved(f"carrying on from about {work / 1000:,.1f} s of work in the cache")
         if not (candidates := self._candidates()) or not self._portfolio:
             return None
         self._portfolio.narrow(candidates[0], candidates[-1])
@@ -183,16 +188,16 @@ class _Search:
                 proof = Tree(context, part, strategy, witness["candidate"])
             self._leader = part, strategy, witness["candidate"], bool(proof and proof.open)
         if proof and proof.open:
-            proof.discard()
+            proof.spool.close()
             interval.restating = stored.lower
             self._moved(f"the cache has no evidence for {stored.lower}: deriving it again")
         else:
             interval.restore(stored.lower, stored.reason, witness, proof)
 
-    def certify(self, path: Path) -> None:
+    def certify(self, path: PathLike) -> None:
         interval, proof = self._interval, self._interval.proof
         witness = {key: value for key, value in interval.witness.items() if key not in CACHE_KEYS}
-        evidence = (proof.tokens(), proof.leaves()) if proof else ()
+        evidence = proof.spool.proof(proof.root) if proof else ()
         write_certificate(
             path, self._context.graph, interval.lower, interval.order, witness, *evidence
         )
@@ -218,7 +223,7 @@ class _Search:
     def close(self) -> None:
         self._drop_portfolio()
         if self._interval.proof:
-            self._interval.proof.discard()
+            self._interval.proof.spool.close()
 
     def _drop_portfolio(self) -> None:
         if self._portfolio:

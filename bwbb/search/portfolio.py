@@ -77,7 +77,7 @@ class Portfolio:
         """Set the open candidates, and drop the trees and arms that have become pointless."""
         self._lowest, self._highest = lowest, highest
         for key in [key for key in self._trees if not lowest <= key[0] <= highest]:
-            self._trees.pop(key).discard()
+            self._trees.pop(key).spool.close()
         self._arms = [arm for arm in self._arms if arm.ceiling > lowest]
         for strategy in list(self._reserves):
             running = sum(arm.strategy.method == strategy.method for arm in self._arms)
@@ -128,7 +128,7 @@ class Portfolio:
 
     def discard(self) -> None:
         for tree in self._trees.values():
-            tree.discard()
+            tree.spool.close()
 
     def _enlist(self, strategy: Strategy) -> None:
         graph, gap = self.part.graph, self._highest - self._lowest
@@ -156,7 +156,9 @@ class Portfolio:
         return arm.strategy.method == "descent" and not self._options.descent, arm.turn
 
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
-        return models.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))  # 0 fails at the root.
+        return models.entry_cost(
+            arm.strategy, arm.part.graph, max(1, candidate)
+        )  # 0 fails at the root.
 
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None

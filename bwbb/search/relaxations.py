@@ -69,7 +69,10 @@ class Relaxations:
             outcome.step = Step(leaf=self._leaf, evidence=solver.dual)
         elif done:
             split = None if solver.failure else self._branch(task, solver)
-            outcome.step, outcome.futile = split.step(self._node.share) if split else None, not split
+            outcome.step, outcome.futile = (
+                split.step(self._node.share) if split else None,
+                not split,
+            )
         if done:
             _finished.append((self._family, solver))
             while sum(kept.relaxation.order**2 for _, kept in _finished) > MOST_KEPT_ENTRIES:

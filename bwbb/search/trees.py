@@ -1,16 +1,16 @@
 """The coordinator's view of one tree: its open nodes, and where the closed ones' evidence is."""
 
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
-from typing import IO, Any
+from typing import Any
 
 from bwbb.cache import Cache
 from bwbb.graph import Graph
 from bwbb.results import Stats
 from bwbb.search import kernels, models, windows
 from bwbb.search.nodes import Node, Step
+from bwbb.search.spool import Spool
 from bwbb.search.tasks import Outcome, Part, Strategy, Task
 
 PATIENCE = 20_000
@@ -67,9 +67,7 @@ class Tree:
         self._earlier_work: dict[str, float] = effort.get("nodes", {})
         self._context = context
         self._partition = models.partition_for(strategy, part.graph.vertices, candidate)
-        # A private copy of the evidence, since another process may prune the cache.
-        self._spool: IO[bytes] | None = None
-        self._spooled: dict[bytes, tuple[int, int, int]] = {}
+        self.spool = Spool()
 
         whole = windows.whole(part.graph.vertices)
         deadlines = windows.propagated(part.graph, candidate, whole)
@@ -109,6 +107,8 @@ class Tree:
 
     def task(self, entry: OpenNode, seed: int, sdp_solver: str) -> Task:
         patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
+        # Building a model is no sign that its node is hard.
+        patience += int(models.entry_cost(self.strategy, self.part.graph, self.candidate) or 0) // 2
         root, stored = entry.node is self.root, None
         if root and self.strategy.method == "sdp" and entry.slot is None and self._partition:
             key = self.part.graph, self._partition.sizes, self._partition.reach, ""
@@ -157,19 +157,6 @@ class Tree:
         }
         self._context.cache.save_effort(self._context.graph, self.candidate, self.name, record)
 
-    def tokens(self) -> Iterator[bytes]:
-        return (piece for piece in self._preorder() if isinstance(piece, bytes))
-
-    def leaves(self) -> Iterator[tuple[dict[str, Any], bytes]]:
-        for piece in self._preorder():
-            if isinstance(piece, Step) and piece.leaf is not None:
-                assert piece.evidence is not None
-                yield piece.leaf, piece.evidence
-
-    def discard(self) -> None:
-        if self._spool:
-            self._spool.close()
-
     def _key(self, node: Node) -> tuple[Graph, int, str, bytes]:
         return self._context.graph, self.candidate, self.name, node.key
 
@@ -197,23 +184,4 @@ class Tree:
     def _keep(self, node: Node, step: Step) -> None:
         self.nodes += step.nodes
         if self._context.certifying:
-            assert step.evidence is not None
-            self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
-            outline = step.outline()
-            self._spooled[node.key] = self._spool.seek(0, 2), len(outline), len(step.evidence)
-            self._spool.writelines([outline, step.evidence])
-
-    def _preorder(self) -> Iterator[bytes | Step]:
-        assert self._spool
-        pending: list[bytes | Node] = [self.root]
-        while pending:
-            piece = pending.pop()
-            if isinstance(piece, bytes):
-                yield piece
-                continue
-            offset, outline_length, evidence_length = self._spooled[piece.key]
-            self._spool.seek(offset)
-            outline = self._spool.read(outline_length)
-            step = Step.from_outline(outline, self._spool.read(evidence_length))
-            yield step
-            pending += reversed(step.proof())
+            self.spool.add(node, step)

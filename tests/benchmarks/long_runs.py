@@ -67,7 +67,9 @@ def slices(graph, folder, options):
 
 
 def threads(graph, folder, options):
-    one, two = (timed(graph, folder / str(count), [*options, "--threads", count]) for count in (1, 2))
+    one, two = (
+        timed(graph, folder / str(count), [*options, "--threads", count]) for count in (1, 2)
+    )
     print(f"one thread {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
 
 

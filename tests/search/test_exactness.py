@@ -1,5 +1,6 @@
 """The search against brute force."""
 
+from dataclasses import replace
 from functools import cache
 
 import networkx as nx
@@ -7,7 +8,7 @@ import pytest
 
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.search import clauses, crew, descent, portfolio, trees
+from bwbb.search import clauses, crew, descent, portfolio
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
 from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
 
@@ -62,16 +63,18 @@ def test_each_descent_alone_in_tiny_slices(strategy, monkeypatch, tmp_path):
 
 
 @pytest.mark.usefixtures("tiny_slices")
-@pytest.mark.parametrize("graph", [generate("torus", [6]), random_graph(2, 36, 36)])
-def test_clause_learning_below_the_root(graph, monkeypatch, tmp_path):
-    bandwidth = run(graph, prune=()).upper
-    monkeypatch.setattr(trees, "PATIENCE", 25)
-    monkeypatch.setattr(trees, "SHORT_PATIENCE", 10)
-    keywords = {"decide": bandwidth - 1, "certificate": tmp_path / "proof", **SEARCH_ALONE}
-    result = run(graph, prune=("clauses",), **keywords)
-    assert result.lower == bandwidth
-    assert "clause learning" in result.lower_reason
-    assert result.stats.pruned_by_clauses > 1
+def test_clause_learning_below_the_root(monkeypatch, tmp_path):
+    advance, pruned = clauses.Clauses.advance, 0
+
+    def impatient(job, task):
+        return advance(job, replace(task, patience=0) if task.node.share > 0.2 else task)
+
+    monkeypatch.setattr(clauses.Clauses, "advance", impatient)
+    for graph, bandwidth in [*small_graphs()[-40:], (generate("torus", [5], shuffle=1), 9)]:
+        result = run(graph, prune=("clauses",), certificate=tmp_path / "proof", **SEARCH_ALONE)
+        assert result.lower == result.upper == bandwidth
+        pruned += result.stats.pruned_by_clauses
+    assert pruned > 40
 
 
 def test_the_sdp_prunes_below_the_root(tmp_path):

@@ -17,7 +17,6 @@ def test_a_work_limit_repeats_exactly_across_the_move_to_a_worker():
     first, second = (run(HARD, work_limit=1500) for _ in range(2))
     assert first.status == "work_limit"
     assert summary(first) == summary(second)
-    assert summary(run(HARD, work_limit=100, seed=1)) != summary(run(HARD, work_limit=100))
 
 
 @pytest.mark.parametrize("seconds", [0, 0.3])

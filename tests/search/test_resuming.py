@@ -32,7 +32,7 @@ def test_a_closed_graph_is_answered_and_certified_from_the_cache(cache, tmp_path
 
 @pytest.mark.parametrize("prune", [(), ("clauses",)])
 def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
-    run(EASY, cache=cache, prune=prune, descent=False)
+    run(EASY, cache=cache, prune=prune, **SEARCH_ALONE)
     with closing(sqlite3.connect(cache)) as database, database:
         assert database.execute("DELETE FROM evidence").rowcount
     assert run(EASY, cache=cache).stats.work == 0
