@@ -115,7 +115,7 @@ def bound(
         while low < high:
             candidate = (low + high) // 2
             low, high = (candidate + 1, high) if refute(candidate, False) else (low, candidate)
-        # The quick solves give up on faint bounds, so the first that did is run to convergence.
+        # The quick solves give up on faint bounds, so the first that did is tried again.
         while refute(low, True):
             low += 1
     except KeyboardInterrupt:

@@ -23,6 +23,7 @@ Warn: TypeAlias = Callable[[str], object]
 
 MOST_CHECKS = 5
 PATIENT_ACCURACY = 0.005
+PATIENT_ITERATIONS = 500
 SOLVERS = ("auto", "admm", "mosek")
 STATE_HEADER = struct.Struct("<4sQ")  # Magic, and the length of the dual. Y follows the dual.
 STATE_MAGIC = b"BWS1"
@@ -73,7 +74,7 @@ class Solver:
         """Start from the `parent` node's solver, or from `dual`: a dual or a `state()`.
 
         With no `accuracy` it aims only at a positive bound, and gives up when that looks unlikely;
-        if `patient`, only when it has converged. A start that does not fit is ignored.
+        if `patient`, only when it has converged or run long. A start that does not fit is ignored.
         """
         self.relaxation, self.threads, self.warn = relaxation, threads, warn
         self.accuracy, self.model, self.triangles = accuracy, model, triangles
@@ -104,7 +105,9 @@ class Solver:
     def finished(self) -> bool:
         if self.failure or self.bound == math.inf or (self.bound and self.accuracy is None):
             return True
-        return self._checks >= MOST_CHECKS or (self._engine is not None and self._engine.finished)
+        if self._checks >= MOST_CHECKS or (self.patient and self.iterations >= PATIENT_ITERATIONS):
+            return True
+        return self._engine is not None and self._engine.finished
 
     @property
     def hopeless(self) -> bool:
@@ -112,7 +115,7 @@ class Solver:
 
     @property
     def thorough(self) -> bool:
-        """Whether `hopeless` means converged, not just unpromising."""
+        """Whether `hopeless` comes from solving for the value, not from the quick test of sign."""
         return self.patient or self.accuracy is not None or self.name == "mosek"
 
     def advance(
