@@ -17,7 +17,7 @@ PATIENCE = 0.15
 SPREAD_SHARE = 0.5
 POOL_SIZE = 4
 # How often each kind of trial is drawn: spread afresh, cool afresh, blend, reheat.
-SHARES = (0.25, 0.1, 0.08, 0.57)
+SHARES = (0.66, 0.04, 0.04, 0.26)
 # Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
 HOT, WARM = 0.5, 0.04
 PIN_CHANCE = 0.75
@@ -91,6 +91,8 @@ class Annealer:
         return self._run(trial, trial.cool(work, self._upper, WARM), work)
 
     def _spread_afresh(self, work: float) -> Iterator[float]:
+        # The start matters more than the length here, so most of these trials are kept short.
+        work *= (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5
         if self._large and self._random.random() < 0.5:
             return self._spread_from_coarse(work)
         return self._spread(self._fresh_trial(), work)

@@ -11,7 +11,8 @@ from bwbb.graph import Integers
 Indices = NDArray[np.uint32]
 
 BASE_WEIGHT = 16
-SCANS_PER_DECAY = 50
+# While squeezing, each scan adds this to a long edge, and now and then all weights decay.
+WEIGHT_GAIN, SCANS_PER_DECAY = 32, 100
 # Steps spent on swaps for each step spent on scanning.
 SWAPS_PER_SCAN = 4
 # While squeezing, this many swaps in 1024 move an end of an edge that is too long.
@@ -84,7 +85,7 @@ def swap(
     # so they serve only to discard hopeless swaps unseen.
     first, last = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
     load, strained = np.empty(vertices, np.int64), np.empty(vertices, np.int32)
-    gain, focus = BASE_WEIGHT * squeeze, FOCUS * squeeze
+    gain, focus = WEIGHT_GAIN * squeeze, FOCUS * squeeze
     scan_steps = VERTEX_STEPS * vertices + len(neighbours)
     state = _next_state(state)
     steps, turn = 0, _bits(state, 33, 31) % vertices

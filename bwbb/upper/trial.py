@@ -16,8 +16,8 @@ COLD = 0.7
 SQUEEZE_TEMPERATURE = 0.4
 # A trial as narrow as the best order is squeezed this many times longer.
 PERSISTENCE = 6
-# Slack, as a share of the bandwidth: at the start, where the pin is let go, and at the end.
-FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = 0.4, 0.7, 0.95
+# Slack, as shares of the bandwidth: where it may start, where the pin is let go, where it ends.
+FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = (0.0, 0.5), 0.7, 0.95
 DAMPING, MOST_MOMENTUM = 12, 0.97
 
 
@@ -63,7 +63,7 @@ class Trial:
         coordinate = self._position.astype(np.float32)
         velocity = np.zeros_like(coordinate)
         tension = np.zeros(len(self._neighbours), dtype=np.float32)
-        for share in np.linspace(FIRST_SLACK, LAST_SLACK, stages).tolist():
+        for share in np.linspace(self._random.uniform(*FIRST_SLACK), LAST_SLACK, stages).tolist():
             self.width = pull(
                 self._starts, self._neighbours, tension, coordinate, velocity,
                 self._order, self._position, self._best, self.width,
