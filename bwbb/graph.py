@@ -22,9 +22,9 @@ class Graph:
     neighbours: Integers
 
     @classmethod
-    def from_edges(cls, vertices: int, tails: ArrayLike, heads: ArrayLike) -> "Graph":
+    def from_edges(cls, vertices: int, ones: ArrayLike, others: ArrayLike) -> "Graph":
         """Build a graph from pairs of vertices, dropping loops, duplicates and directions."""
-        tails, heads = np.asarray(tails, dtype=np.int32), np.asarray(heads, dtype=np.int32)
+        tails, heads = np.asarray(ones, dtype=np.int32), np.asarray(others, dtype=np.int32)
         if not (proper := tails != heads).all():
             tails, heads = tails[proper], heads[proper]
         # In place throughout: on a large graph, fresh memory costs more than the sort.

@@ -30,6 +30,7 @@ class ClusterPool:
         self.lost: tuple[type[BaseException], ...] = (
             distributed.KilledWorker,
             CancelledError,
+            MemoryError,
             OSError,
         )
         self._address, self._run, self._warn = address, run, warn

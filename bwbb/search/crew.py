@@ -54,6 +54,7 @@ class Crew:
         for entry in started:
             if entry.slot not in slots and not entry.busy:
                 entry.slot = None
+        annealers = {slot: f"annealing {portfolio.part.graph.digest} on {slot}" for slot in slots}
         busy = {running.slot for running in self._running.values()}
         for slot, executor in slots.items():
             if slot in busy or not (assignment := portfolio.assign(slot)):
@@ -62,19 +63,18 @@ class Crew:
                 return assignment
             task = describe(assignment)
             work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / 25 / len(slots)))
-            annealing = f"annealing {task.part.graph.digest} on {slot}"
             task = replace(
                 task,
-                job=_job_name(assignment.entry) if assignment.entry else annealing,
+                job=_job_name(assignment.entry) if assignment.entry else annealers[slot],
                 work=max(1, min(work, self._limits.work_left)),
                 seed=hash((task.seed, next(self._serial))) % 2**63,
                 run=self._run,
-                wanted=frozenset([annealing, *map(_job_name, started)]),
+                wanted=frozenset([*annealers.values(), *map(_job_name, started)]),
             )
-            if entry := assignment.entry:
-                entry.busy = True
-                entry.slot = None if task.strategy.method == "descent" else slot
-                started.append(entry)
+            if taken := assignment.entry:
+                taken.busy = True
+                taken.slot = None if task.strategy.method == "descent" else slot
+                started.append(taken)
             portfolio.charge(assignment.arm, task.work)
             future = executor.submit(worker.perform, task)
             self._running[future] = _Running(portfolio, assignment, slot, task.work)
@@ -91,7 +91,7 @@ class Crew:
                 assignment.entry.busy = False
             try:
                 outcome = future.result()
-            except (*self._pool.lost, MemoryError) as error:
+            except self._pool.lost as error:
                 self._losses += 1
                 self._warn(f"a worker was lost ({error or 'out of memory'}); its task is repeated")
                 # A model that keeps killing its worker does not fit.

@@ -189,7 +189,7 @@ class _Search:
             self._leader = part, strategy, witness["candidate"], bool(proof and proof.open)
         if proof and proof.open:
             proof.spool.close()
-            interval.restating = stored.lower
+            interval.restating, context.stats.resumed_nodes = stored.lower, 0
             self._moved(f"the cache has no evidence for {stored.lower}: deriving it again")
         else:
             interval.restore(stored.lower, stored.reason, witness, proof)

@@ -29,7 +29,7 @@ class WorkerLost(Exception):
 
 class Pool(Protocol):
     lost: tuple[type[BaseException], ...]
-    """What a future raises when its worker has died."""
+    """What a future raises when its worker has died or run out of memory."""
 
     def slots(self, work: float) -> Mapping[str, Executor]:
         """The slots that take tasks, now that the run has done `work`."""
@@ -88,7 +88,7 @@ class WorkerProcess(ThreadPoolExecutor):
 class LocalPool:
     """One slot a core. The first is a thread of this process until the prelude is over."""
 
-    lost: tuple[type[BaseException], ...] = (WorkerLost,)
+    lost: tuple[type[BaseException], ...] = (WorkerLost, MemoryError)
 
     def __init__(self, threads: int, run: str, warn: Callable[[str], None]) -> None:
         self._threads, self._run, self._warn = threads, run, warn

@@ -6,7 +6,6 @@ reckoned in work, never in time, so that a run on one thread repeats exactly.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 from bwbb.options import Options
 from bwbb.search import models
@@ -44,6 +43,7 @@ class Portfolio:
         self._efforts = {
             (candidate, name): record
             for candidate, name, record in context.cache.load_efforts(context.graph)
+            if name.endswith(tree_name(part, ""))
         }
         self._trees: dict[tuple[int, str], Tree] = {}
         self._turn = 0.0
@@ -56,8 +56,9 @@ class Portfolio:
             self._reserves += DESCENTS
             self._reserves += CLAUSE_MODELS if "clauses" in options.prune else []
             self._reserves += SDP_MODELS if "sdp" in options.prune else []
-        earlier = [record for (_, name), record in self._efforts.items() if name == str(ANNEALING)]
-        self.earlier_annealing = max((record["work"] for record in earlier), default=0)
+        name = tree_name(part, ANNEALING)
+        earlier = [record["work"] for key, record in self._efforts.items() if key[1] == name]
+        self._earlier_annealing = max(earlier, default=0)
         self.earlier_work = sum(record["work"] for record in self._efforts.values())
 
     @property
@@ -102,14 +103,15 @@ class Portfolio:
         arm, tree = assignment.arm, assignment.tree
         self.work += outcome.work
         arm.work += outcome.work
+        if tree and not tree.open:
+            del self._trees[tree.candidate, tree.name]  # It is now the interval's proof.
+            self._winner, arm.won_at = arm, self.work + self.earlier_work
         if tree is None or arm.candidate != tree.candidate:
             return
         arm.attempt += outcome.work
         entry_cost = self._entry_cost(arm, tree.candidate) or 0
         if not tree.open:
-            del self._trees[tree.candidate, tree.name]  # It is now the interval's proof.
             arm.refuted(entry_cost)
-            self._winner, arm.won_at = arm, self.work + self.earlier_work
         elif not arm.descending:
             branched = arm.strategy.method == "sdp" and outcome.step is not None
             arm.reconsider(self._lowest, entry_cost, hopeless=branched)
@@ -123,12 +125,13 @@ class Portfolio:
     def save_efforts(self) -> None:
         for tree in self._trees.values():
             tree.save_effort()
-        record: dict[str, Any] = {"work": int(self.earlier_annealing + self.annealing.work)}
-        self._context.cache.save_effort(self._context.graph, self._highest, str(ANNEALING), record)
+        record = {"work": int(self._earlier_annealing + self.annealing.work)}
+        name = tree_name(self.part, ANNEALING)
+        self._context.cache.save_effort(self._context.graph, self._highest, name, record)
 
     def discard(self) -> None:
-        for tree in self._trees.values():
-            tree.spool.close()
+        while self._trees:
+            self._trees.popitem()[1].spool.close()
 
     def _enlist(self, strategy: Strategy) -> None:
         graph, gap = self.part.graph, self._highest - self._lowest

@@ -42,8 +42,9 @@ class Relaxations:
         partition = partition_for(task.strategy, graph.vertices, task.candidate)
         assert partition
         # The root ignores its windows, so that it is the (graph, m, r) that `relax` shares.
-        ends = () if task.root else windows.first_and_last(self._deadlines)
-        self._relaxation = sdp.Relaxation(graph, partition, *map(partition.block_of, ends))
+        confined = windows.whole(graph.vertices) if task.root else self._deadlines
+        first, last = map(partition.block_of, windows.first_and_last(confined))
+        self._relaxation = sdp.Relaxation(graph, partition, first, last)
         self._leaf = {"kind": "dual", "sizes": partition.sizes, "reach": partition.reach}
         self._leaf["windows"] = not task.root
         self._family = f"{task.run} {graph.digest} {partition.reach}"

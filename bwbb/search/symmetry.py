@@ -81,7 +81,7 @@ def _match(graph: Graph, source: Colours, target: Colours) -> Integers | None:
         wrong = ~np.isin(mapped[0] << 32 | mapped[1], tails.astype(np.int64) << 32 | heads)
         if not wrong.any():
             return image
-        for vertex in (tails[wrong][0], heads[wrong][0]):
+        for vertex in (int(tails[wrong][0]), int(heads[wrong][0])):
             if len(choices := np.flatnonzero(target == source[vertex])) > 1:
                 pending += [(_mark(source, vertex), _mark(target, other)) for other in choices]
                 break

@@ -41,7 +41,7 @@ class OpenNode:
     serial: int = field(default_factory=count().__next__)
 
 
-def tree_name(part: Part, strategy: Strategy) -> str:
+def tree_name(part: Part, strategy: Strategy | str) -> str:
     return f"{strategy} on {part.graph.digest[:16]}"
 
 
@@ -68,6 +68,7 @@ class Tree:
         self._context = context
         self._partition = models.partition_for(strategy, part.graph.vertices, candidate)
         self.spool = Spool()
+        _ = part.twins  # Found once here, they travel with every task.
 
         whole = windows.whole(part.graph.vertices)
         deadlines = windows.propagated(part.graph, candidate, whole)

@@ -73,6 +73,7 @@ def serve() -> None:
     try:
         while True:
             function, arguments = pickle.load(sys.stdin.buffer)
+            reply: tuple[object, Exception | None]
             try:
                 reply = function(*arguments), None
             except Exception as error:

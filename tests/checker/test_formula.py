@@ -55,4 +55,4 @@ def test_the_encoding_never_changes():
     first, last = np.arange(25) // 4, 24 - np.arange(25) % 3 * 4
     formula = encode(generate("torus", [5]), 7, first, last, [3, 6, 10, 14, 21], range(24, -1, -1))
     digest = hashlib.sha256(formula.literals.astype("<i4").tobytes()).hexdigest()
-    assert (formula.variables, digest[:16]) == (0, "")
+    assert (formula.variables, digest[:16]) == (604, "015b4729b756c78d")

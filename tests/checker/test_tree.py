@@ -71,7 +71,11 @@ SAME, FLIP = [0, 1, 2, 3, 4], [4, 3, 2, 1, 0]
         ([1, 0, 1, 3, 4, 0, 0, 1], "branch missing"),
         ([3, 3], "more tokens"),
         ([0], "does not fail"),
-        ([5], "cannot start"),
+        ([6], "cannot start"),
+        ([5, 0, 4], "has room"),
+        ([5, 3, 1], "has room"),
+        ([5, -(2**31), 2**31 - 1], "has room"),
+        ([5, 1], "branch missing"),
         ([-1], "cannot start"),
         ([4, 0, *SAME, 3], "cannot start"),
         ([1, 0, 1, 4, 0, *SAME, 3, 3], "cannot start"),
@@ -102,3 +106,14 @@ def test_a_tree_deeper_than_the_limit_is_rejected(monkeypatch, limit):
     monkeypatch.setattr(tree_module, limit, 2)
     with pytest.raises(Rejection, match="too deep"):
         walked(PATH, 4, tokens)
+
+
+def test_a_crowded_stretch_closes_a_node_and_a_full_one_does_not():
+    def confine(vertices, closing):
+        tokens = [token for vertex in vertices for token in (1, vertex, 3, 2, vertex, 2)]
+        return [*tokens, *closing, *[3] * 2 * len(vertices)]
+
+    graph = from_networkx(nx.path_graph(7))
+    assert len(walked(graph, 6, confine([0, 2, 4], [5, 2, 3]))) == 6
+    with pytest.raises(Rejection, match="has room"):
+        walked(graph, 6, confine([0, 2], [5, 2, 3]))

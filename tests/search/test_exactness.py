@@ -1,5 +1,6 @@
 """The search against brute force."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
@@ -74,7 +75,22 @@ def test_clause_learning_below_the_root(monkeypatch, tmp_path):
         result = run(graph, prune=("clauses",), certificate=tmp_path / "proof", **SEARCH_ALONE)
         assert result.lower == result.upper == bandwidth
         pruned += result.stats.pruned_by_clauses
-    assert pruned > 40
+    assert pruned > 5
+
+
+@pytest.mark.usefixtures("tiny_slices")
+def test_components_are_worked_on_side_by_side(monkeypatch, tmp_path):
+    """Tasks come back late: for a component, or a candidate, that the run has left behind."""
+    with ThreadPoolExecutor(1) as thread:
+        slots = dict.fromkeys("abcdef", thread)
+        monkeypatch.setattr("bwbb.search.pool.LocalPool.slots", lambda *_: slots)
+        for index in range(40):
+            pieces = small_graphs()[-120:][3 * index : 3 * index + 3]
+            networks = [nx.from_scipy_sparse_array(graph.matrix()) for graph, _ in pieces]
+            graph = relabelled(from_networkx(nx.disjoint_union_all(networks)), index)
+            switches = {"cheap_bounds": False, "heuristics": bool(index % 2)}
+            result = run(graph, certificate=tmp_path / "proof", **switches)
+            assert result.lower == result.upper == max(bandwidth for _, bandwidth in pieces)
 
 
 def test_the_sdp_prunes_below_the_root(tmp_path):

@@ -1,11 +1,14 @@
+import errno
 import os
 import signal
 
 import pytest
 
+from bwbb import clock
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.options import Options
+from bwbb.search.loop import search
 from tests.search.support import HARD, run
 
 
@@ -65,3 +68,18 @@ def test_a_graph_too_large_for_any_tree_still_gets_an_interval():
 def test_bad_options_name_their_flag(bad):
     with pytest.raises(InputError, match="--" + next(iter(bad)).replace("_", "-")):
         Options(**bad)
+
+
+@pytest.mark.parametrize("broken", ["bwbb.search.spool.tempfile.TemporaryFile", "zipfile.ZipFile"])
+def test_a_certificate_that_cannot_be_written_does_not_cost_the_result(
+    broken, monkeypatch, tmp_path
+):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(broken, full)
+    errors, keywords = [], {"started": clock.now(), "certificate": tmp_path / "proof"}
+    result = search(generate("torus", [5]), Options(prune=()), refuse=errors.append, **keywords)
+    assert result.lower == result.upper == 9
+    assert ["No space left" in str(error) for error in errors] == [True]
+    assert not list(tmp_path.iterdir())

@@ -1,8 +1,10 @@
 import random
+from itertools import combinations_with_replacement
 
+import numpy as np
 import pytest
 
-from bwbb.search import windows
+from bwbb.search import kernels, windows
 from tests.checker.prover import propagate
 from tests.reference import exact_bandwidth, orders_within, random_graph
 from tests.search.support import fits, random_windows
@@ -33,3 +35,23 @@ def test_propagation_reaches_the_fixpoint_of_the_format(largest):
         pairs = zip(*(ends.tolist() for ends in windows.first_and_last(before)), strict=True)
         found = None if after is None else list(zip(*windows.first_and_last(after), strict=True))
         assert found == propagate(graph, candidate, list(pairs))
+
+
+def test_a_stretch_is_called_crowded_exactly_when_one_is():
+    crowded = 0
+    for seed in range(400):
+        draw = random.Random(seed)
+        size = draw.randint(4, 12)
+        first, last = np.zeros(size, np.int32), np.full(size, size - 1, np.int32)
+        for vertex in draw.sample(range(size), draw.randrange(size)):
+            first[vertex], last[vertex] = sorted(draw.choices(range(1, size - 1), k=2))
+        overfull = [
+            low * size + high
+            for low, high in combinations_with_replacement(range(size), 2)
+            if np.count_nonzero((first >= low) & (last <= high)) > high - low + 1
+        ]
+        deadlines = np.array([last, size - 1 - first])
+        found = kernels._crowded_stretch.py_func(deadlines, windows.fresh_scratch(size))
+        assert found in (overfull or [0])
+        crowded += bool(found)
+    assert 40 < crowded < 360
