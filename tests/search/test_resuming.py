@@ -46,7 +46,7 @@ def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
 
 
 def test_slices_too_short_to_finish_add_up_to_a_proof(cache, tmp_path):
-    graph, results = generate("torus", [7], shuffle=1), []
+    graph, results = MEDIUM, []
     while not (results and results[-1].lower == 13):
         assert len(results) < 200
         results.append(run(graph, cache=cache, decide=12, prune=(), work_limit=40))
@@ -96,12 +96,12 @@ def test_a_file_that_is_no_cache_costs_a_warning_and_nothing_else(cache, tmp_pat
 
 
 def test_kill_9_loses_no_bound(tmp_path):
-    report = survive_kills(MEDIUM, tmp_path, kills=3, seconds=(0.8, 2.0), seed=0)
+    report = survive_kills(MEDIUM, tmp_path, kills=3, seconds=(0.8, 1.8), seed=0)
     assert report.lower == report.upper == MEDIUM_BANDWIDTH
 
 
 def test_four_processes_share_a_cache(cache, tmp_path):
-    graphs = [generate("torus", [7], shuffle=1)] * 3 + [EASY]
+    graphs = [MEDIUM] * 3 + [EASY]
     processes = []
     for index, graph in enumerate(graphs):
         write_graph(path := tmp_path / f"{index}.mtx", graph, "")
