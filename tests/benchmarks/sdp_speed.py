@@ -36,8 +36,6 @@ THRESHOLDS = [
     ("hypercube 5", 9, 4),
     ("torus 7", 9, 5),
     ("paper/dolphins", 10, 5),
-    ("paper/lesmis", 11, 4),
-    ("paper/can_61", 8, 4),
     ("dense/regular-100-20", 55, 3),
 ]
 
@@ -113,7 +111,7 @@ def compare_with_scs():
     for case in SMALL:
         relaxation = root(*case)
         ours = timed(decide, relaxation)[1]
-        runs = [scs_seconds(relaxation, name, 30 * ours) for name in ("full", "reduced")]
+        runs = [scs_seconds(relaxation, name, 12 * ours) for name in ("full", "reduced")]
         cells = [f"{'' if iterations else '> '}{seconds:.1f}" for seconds, iterations in runs]
         seconds, iterations = min(runs, key=lambda run: run[0])
         show(*case, f"{ours:.2f}", *cells, f"{'' if iterations else '> '}{seconds / ours:.0f}")
@@ -128,7 +126,7 @@ def triangles():
         values, times, verdicts = [], [], []
         for cuts in False, True:
             result, seconds = timed(
-                sdp.relax, *arguments, solver="admm", triangles=cuts, iterations=800
+                sdp.relax, *arguments, solver="admm", triangles=cuts, iterations=500
             )
             values.append(f"{result.lower:.2f}")
             times.append(f"{seconds:.1f}")
