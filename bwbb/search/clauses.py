@@ -15,8 +15,8 @@ from bwbb.search.nodes import Step
 from bwbb.search.splitting import Split
 from bwbb.search.tasks import Outcome, Task
 
-PROPAGATIONS_PER_UNIT = 5_000
-CONFLICTS_PER_UNIT = 40
+PROPAGATIONS_PER_UNIT = 7_000
+CONFLICTS_PER_UNIT = 55
 GLANCE = 300
 """Work that a node gets before it is split just to make use of symmetry."""
 PROBED_VERTICES = 24
