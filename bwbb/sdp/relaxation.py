@@ -103,11 +103,12 @@ def footprint(
     """The order of Y, the memory to solve and check, and the work of an ADMM iteration."""
     first_block, last_block = _windows(graph, partition, first_block, last_block)
     order = dual.matrix_order(first_block, last_block)
+    peak = 180 * 2**20 + 72 * order**2  # Python and its libraries take the first part.
     inner = max(1, order - graph.vertices)
     if nearly_mirrored(partition, first_block, last_block):
         odd = int(((last_block - first_block + 1) // 2).sum())
-        return Footprint(order, 72 * order**2, iteration_work(order, [inner - odd, odd]))
-    return Footprint(order, 72 * order**2, iteration_work(order, [inner]))
+        return Footprint(order, peak, iteration_work(order, [inner - odd, odd]))
+    return Footprint(order, peak, iteration_work(order, [inner]))
 
 
 def nearly_mirrored(partition: Partition, first_block: Integers, last_block: Integers) -> bool:
