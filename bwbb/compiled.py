@@ -4,8 +4,11 @@ numba notices a change only in the file of the kernel that it loads, so a kernel
 helpers of its own file alone.
 """
 
+import importlib
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +17,22 @@ from numba.core import event
 from bwbb import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _spare_numba_blas() -> None:
+    """On loading any kernel, numba imports scipy.linalg just to see if it could speed up
+    `np.correlate`. That is an eighth of a small solve, so it is told that it cannot.
+    """
+    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            with suppress(ImportError):
+                importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
+
+
+_spare_numba_blas()
 
 
 class _Stopwatch(event.Listener):
@@ -51,5 +70,9 @@ def kernel(signature: str) -> Callable[[Function], Function]:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It needs no Python wrapper, which saves time."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options: dict[str, Any] = {
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "error_model": "numpy",
+    }
     return cast(Function, numba.njit(**options)(function))

@@ -106,18 +106,22 @@ _LOWER = ("lower", "reason", "witness")
 LOWER_BOUNDS = Table("lower_bounds", (), _LOWER, "excluded.lower > lower")
 RESTATED_LOWER_BOUNDS = Table("lower_bounds", (), _LOWER, "excluded.lower >= lower")
 ORDERS = Table("orders", (), ("upper", "ordering"), "excluded.upper < upper")
+_RESTORES_EVIDENCE = (
+    "excluded.evidence IS NOT NULL"
+    " AND NOT EXISTS (SELECT 1 FROM evidence WHERE name = {}.evidence AND part = 0)"
+)
+# A positive bound is not believed without its dual, so it must not keep a weaker one out.
 RELAXATIONS = Table(
     "relaxations",
     ("sizes", "reach", "variant"),
     ("lower", "record", "evidence"),
-    "excluded.lower >= lower",
+    f"excluded.lower >= lower OR excluded.lower > 0 AND {_RESTORES_EVIDENCE.format('relaxations')}",
 )
 STEPS = Table(
     "steps",
     ("candidate", "tree", "node"),
     ("outline", "evidence"),
-    "excluded.evidence IS NOT NULL"
-    " AND NOT EXISTS (SELECT 1 FROM evidence WHERE name = steps.evidence AND part = 0)",
+    _RESTORES_EVIDENCE.format("steps"),
 )
 EFFORTS = Table("efforts", ("candidate", "tree"), ("work", "record"), "excluded.work >= work")
 

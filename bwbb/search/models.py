@@ -9,7 +9,7 @@ from bwbb.sdp.relaxation import footprint
 from bwbb.search.tasks import Strategy
 
 MOST_SDP_BLOCKS = 6
-MOST_SDP_BYTES = 500e6
+MOST_SDP_BYTES = 450e6
 MOST_CLAUSES = 1_000_000
 MOST_MODEL_VERTICES = 3_000
 MOST_TREE_VERTICES = 20_000

@@ -12,7 +12,7 @@ from bwbb.search.nodes import Step
 from bwbb.search.splitting import Split
 from bwbb.search.tasks import Outcome, Task
 
-ROOT_ITERATIONS, NODE_ITERATIONS = 400, 120
+ROOT_ITERATIONS, NODE_ITERATIONS = 400, 200
 CHECKPOINT = 20_000
 """Work between two saves of an unfinished root."""
 MOST_KEPT_ENTRIES = 5_000_000

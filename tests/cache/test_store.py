@@ -166,3 +166,10 @@ def test_any_path_is_a_file_name(tmp_path, monkeypatch, name):
     with quiet(name) as cache:
         save_everything(cache)
     assert sql(tmp_path / name, "SELECT lower FROM lower_bounds") == [(8,)]
+
+
+def test_a_relaxation_that_lost_its_evidence_yields_to_any_positive_bound(path):
+    with quiet(path) as cache:
+        for lower, state, winner in [(2, None, 2), (0, b"state", 2), (1, b"dual", 1)]:
+            cache.save_relaxation(GRAPH, [7, 7, 7], 1, "", lower, {"lower": lower}, state)
+            assert cache.load_relaxation(GRAPH, [7, 7, 7], 1, "")[0] == {"lower": winner}

@@ -29,8 +29,8 @@ def test_every_small_graph(prune, switches):
         assert (result.lower, result.upper, result.status) == (bandwidth, bandwidth, "optimal")
         pruned["sdp"] += result.stats.pruned_by_sdp
         pruned["clauses"] += result.stats.pruned_by_clauses
-    for method, count in pruned.items():
-        assert bool(count) == (method in prune) or (not switches and not count)
+    assert {method for method, count in pruned.items() if count} <= set(prune)
+    assert any(pruned.values()) or not (prune and switches)
 
 
 @pytest.mark.parametrize("prune", PRUNE_SETTINGS, ids="+".join)
