@@ -103,7 +103,7 @@ class Job:
         return replace(result, status="heuristic") if result.status == "work_limit" else result
 
     def _search(self, options: Options, decide: int | None = None, proving: bool = True) -> Result:
-        from bwbb.search.loop import search  # Loads numba, which Cuthill-McKee does without.
+        from bwbb.search.run import search  # Loads numba, which Cuthill-McKee does without.
 
         result = search(
             self.input.graph,

@@ -19,6 +19,9 @@ SHORTEST_SLICE, LONGEST_SLICE = 6, 500
 POLL_SECONDS = 0.05
 MOST_LOSSES = 3
 
+Describe = Callable[[Portfolio, Assignment], Task]
+Finding = tuple[Portfolio, Assignment, Outcome]
+
 
 @dataclass(frozen=True, eq=False)
 class _Running:
@@ -45,9 +48,14 @@ class Crew:
         self._serial = count()
         self._losses = 0
 
-    def dispatch(
-        self, portfolio: Portfolio, describe: Callable[[Assignment], Task]
-    ) -> Assignment | None:
+    def work(self, portfolio: Portfolio, describe: Describe) -> Iterator[Finding]:
+        """Hand out tasks, wait a moment, and yield those that have finished."""
+        if closed := self._dispatch(portfolio, describe):
+            yield portfolio, closed, Outcome(0)
+        else:
+            yield from self._collect()
+
+    def _dispatch(self, portfolio: Portfolio, describe: Describe) -> Assignment | None:
         """Give each idle slot a task. Return an assignment whose tree turns out to be closed."""
         slots = self._pool.slots(self._limits.work)
         started = [entry for tree in portfolio.trees for entry in tree.open if entry.slot]
@@ -61,7 +69,7 @@ class Crew:
                 continue
             if assignment.tree and not assignment.tree.open:
                 return assignment
-            task = describe(assignment)
+            task = describe(portfolio, assignment)
             work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / 25 / len(slots)))
             task = replace(
                 task,
@@ -80,8 +88,7 @@ class Crew:
             self._running[future] = _Running(portfolio, assignment, slot, task.work)
         return None
 
-    def collect(self) -> Iterator[tuple[Portfolio, Assignment, Outcome]]:
-        """Wait a moment, and yield the tasks that have finished."""
+    def _collect(self) -> Iterator[Finding]:
         if not self._running:
             sleep(POLL_SECONDS / 10)
         for future in wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -93,10 +100,12 @@ class Crew:
                 outcome = future.result()
             except self._pool.lost as error:
                 self._losses += 1
-                self._warn(f"a worker was lost ({error or 'out of memory'}); its task is repeated")
+                self._warn(f"a worker was lost ({str(error) or 'no memory'}); its task is repeated")
                 # A model that keeps killing its worker does not fit.
                 hungry = assignment.arm.strategy.method in ("clauses", "sdp")
                 outcome = Outcome(running.work, futile=hungry and self._losses >= MOST_LOSSES)
+            for warning in outcome.warnings:
+                self._warn(warning)
             self._limits.work += outcome.work
             running.portfolio.charge(assignment.arm, outcome.work - running.work)
             yield running.portfolio, assignment, outcome

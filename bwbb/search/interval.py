@@ -5,18 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from bwbb.atomic import PathLike
 from bwbb.cache import Cache
+from bwbb.checker.writer import write_certificate
 from bwbb.graph import Graph, Integers, invert
 from bwbb.search.tasks import Part
 from bwbb.search.trees import Tree
 from bwbb.upper.cuthill_mckee import cuthill_mckee
+
+CACHE_KEYS = ("tree", "strategy")
+"""The keys of a witness that a certificate has no use for."""
 
 
 class Interval:
     """The bandwidth is the largest of the components', so only the widest is ever worked on."""
 
     def __init__(
-        self, graph: Graph, cache: Cache, heuristics: bool, moved: Callable[[str], None]
+        self, graph: Graph, cache: Cache, heuristics: bool, moved: Callable[[int, int, str], None]
     ) -> None:
         self._graph, self._cache, self._moved = graph, cache, moved
         self.lower, self.lower_reason = 0, "no bandwidth is below 0"
@@ -76,7 +81,7 @@ class Interval:
             self.upper_reason = reason
             self._cache.save_order(self._graph, self.order)
             self._check(self.lower, self.lower_reason)
-            self._moved(reason)
+            self._moved(self.lower, self.upper, reason)
         return True
 
     def raise_lower(
@@ -98,18 +103,26 @@ class Interval:
             reason += f", in a subgraph of {len(part.members):,} vertices"
         self._set_lower(lower, reason, witness, proof)
         self._cache.save_lower(self._graph, lower, reason, witness, replace=lower == self.restating)
-        self._moved(reason)
+        self._moved(self.lower, self.upper, reason)
 
     def restore(self, lower: int, reason: str, witness: dict[str, Any], proof: Tree | None) -> None:
         self._set_lower(lower, reason, witness, proof)
-        self._moved("taken over from the cache")
+        self._moved(self.lower, self.upper, "taken over from the cache")
+
+    def certify(self, path: PathLike) -> None:
+        witness = {key: value for key, value in self.witness.items() if key not in CACHE_KEYS}
+        evidence = self.proof.spool.proof(self.proof.root) if self.proof else ()
+        write_certificate(path, self._graph, self.lower, self.order, witness, *evidence)
+
+    def close(self) -> None:
+        if self.proof:
+            self.proof.spool.close()
 
     def _set_lower(
         self, lower: int, reason: str, witness: dict[str, Any], proof: Tree | None
     ) -> None:
         self._check(lower, reason)
-        if self.proof:
-            self.proof.spool.close()
+        self.close()
         self.lower, self.lower_reason, self.witness, self.proof = lower, reason, witness, proof
 
     def _check(self, lower: int, reason: str) -> None:

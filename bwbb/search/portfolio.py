@@ -34,6 +34,20 @@ class Assignment:
     tree: Tree | None = None
     entry: OpenNode | None = None
 
+    @property
+    def words(self) -> str:
+        return self.tree.words if self.tree else "simulated annealing"
+
+
+@dataclass(frozen=True)
+class Leader:
+    """What proved the cached lower bound, and whether it must do so `again` for a certificate."""
+
+    part: Part
+    strategy: Strategy
+    candidate: int
+    again: bool
+
 
 class Portfolio:
     def __init__(self, context: Context, options: Options, part: Part, proving: bool) -> None:
@@ -66,12 +80,12 @@ class Portfolio:
         """The trees that some arm is working on."""
         return list(dict.fromkeys(arm.tree for arm in self._arms if arm.tree))
 
-    def favour(self, part: Part, strategy: Strategy, candidate: int, again: bool) -> None:
-        """Let the strategy that proved a cached bound lead, and prove it `again` if need be."""
-        if again:
-            self._arms.append(Arm(strategy, part, 30, descending=True, ceiling=candidate + 1))
+    def favour(self, leader: Leader) -> None:
+        if leader.again:
+            again = Arm(leader.strategy, leader.part, 30, True, ceiling=leader.candidate + 1)
+            self._arms.append(again)
         for arm in self._arms:
-            if arm.strategy == strategy and not arm.descending:
+            if arm.strategy == leader.strategy and not arm.descending:
                 self._winner, arm.won_at = arm, self.earlier_work
 
     def narrow(self, lowest: int, highest: int) -> None:
@@ -103,6 +117,8 @@ class Portfolio:
         arm, tree = assignment.arm, assignment.tree
         self.work += outcome.work
         arm.work += outcome.work
+        if tree and assignment.entry:
+            tree.record(assignment.entry, outcome)
         if tree and not tree.open:
             del self._trees[tree.candidate, tree.name]  # It is now the interval's proof.
             self._winner, arm.won_at = arm, self.work + self.earlier_work

@@ -58,7 +58,10 @@ class Relaxations:
         if (solver := self._solver or self._start(task, relay, outcome)) is None:
             return outcome
         self._solver = solver
-        work = solver.advance(task.work).work
+        try:
+            work = solver.advance(task.work).work
+        except ValueError as error:  # LinAlgError is one. The other methods can do without the SDP.
+            return Outcome(task.work, futile=True, warnings=[f"a relaxation failed: {error}"])
         outcome.work, self._unsaved = outcome.work + work, self._unsaved + work
         outcome.warnings = list(self._warnings)
         enough = ROOT_ITERATIONS if task.root else NODE_ITERATIONS

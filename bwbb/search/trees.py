@@ -97,6 +97,12 @@ class Tree:
         tree = f"a tree of {self.nodes:,} nodes" if self.nodes > 1 else "the root"
         return f"{self.words} refutes {self.candidate} ({tree})"
 
+    @property
+    def witness(self) -> dict[str, Any]:
+        """A certificate's witness, with the two keys by which a later run finds this tree."""
+        keys = {"tree": self.name, "strategy": str(self.strategy)}
+        return {"kind": "tree", "candidate": self.candidate, **keys}
+
     def next_node(self, slot: str) -> OpenNode | None:
         """The node that `slot` has started, or else the deepest that nobody has."""
         waiting = [entry for entry in self.open if not entry.busy]

@@ -14,10 +14,11 @@ from statistics import geometric_mean, mean
 from matplotlib.figure import Figure
 
 import bwbb
-from tests.benchmarks.runs import instances, run_bwbb, run_peer, run_rcm
+from tests.benchmarks.runs import instances, run_bwbb, run_library, run_peer, run_rcm
 from tests.reference import relabelled
 
-EXACT_SOLVERS = ["bwbb", "SageMath", "CP-SAT"]
+LOADED = "bwbb, loaded"
+PEERS = ["SageMath", "CP-SAT"]
 
 
 def measure(chosen, arguments):
@@ -34,6 +35,9 @@ def measure(chosen, arguments):
             runs["reorder"], _ = run_bwbb("reorder", graph, "--time-limit", arguments.reorder)
         runs["SciPy RCM"] = run_rcm(graph)
         if arguments.peers:
+            runs[LOADED] = runs["bwbb"]
+            if runs["bwbb"].closed:
+                runs[LOADED] = run_library(graph, time_limit=limit, seed=arguments.seed)
             runs["CP-SAT"] = run_peer(arguments.peer_python, "cpsat", graph, limit)
         print(instance.name, runs, flush=True)
     if arguments.peers:
@@ -72,14 +76,15 @@ def summary(name, chosen, table, limit):
     yield ""
 
 
-def speed(table, limit):
+def speed(table, limit, ours):
     """A run that does not close its graph counts as the limit."""
     times = [
-        [runs[solver].seconds if runs[solver].closed else limit for solver in EXACT_SOLVERS]
+        [runs[solver].seconds if runs[solver].closed else limit for solver in [ours, *PEERS]]
         for runs in table.values()
     ]
-    hard = [min(peers) / ours for ours, *peers in times if min(peers) > 1]
-    spare = [2 * min(peers) + 1 - ours for ours, *peers in times if min(peers) <= 1]
+    hard = [min(peers) / own for own, *peers in times if min(peers) > 1]
+    spare = [2 * min(peers) + 1 - own for own, *peers in times if min(peers) <= 1]
+    yield f"{ours}:"
     if hard:
         yield f"Better peer over 1 s: {len(hard)} graphs, {geometric_mean(hard):.1f} times faster."
     if spare:
@@ -91,7 +96,7 @@ def speed(table, limit):
 def plot(table, limit, path):
     figure = Figure(figsize=(6.4, 3.6), dpi=130, layout="constrained")
     axes = figure.subplots()
-    for solver in EXACT_SOLVERS:
+    for solver in ["bwbb", LOADED, *PEERS]:
         if runs := [row[solver] for row in table.values() if solver in row]:
             times = sorted(min(run.seconds, limit) for run in runs if run.closed)
             counts = [0, *range(1, len(times) + 1), len(times)]
@@ -120,7 +125,7 @@ def main():
     parser.add_argument("--output", type=Path, required=True)
     arguments = parser.parse_args()
     arguments.output.mkdir(parents=True, exist_ok=True)
-    bwbb.solve(bwbb.generate("torus", 5))  # Compiles, if need be.
+    run_library(bwbb.generate("torus", 6).graph)  # Imports, and compiles if need be.
 
     sets = {name: instances(name) for name in arguments.sets}
     chosen = list({each.name: each for members in sets.values() for each in members}.values())
@@ -128,7 +133,8 @@ def main():
         chosen = [replace(each, graph=relabelled(each.graph, arguments.seed)) for each in chosen]
     table, limit = measure(chosen, arguments), arguments.time_limit
     lines = [line for name in sets for line in summary(name, sets[name], table, limit)]
-    lines += speed(table, limit) if arguments.peers else []
+    for ours in ("bwbb", LOADED) if arguments.peers else ():
+        lines += speed(table, limit, ours)
     faults = list(disagreements(chosen, table))
     (arguments.output / "table.md").write_text("\n".join([*lines, *faults, ""]))
     plot(table, limit, arguments.output / "closed.png")

@@ -5,6 +5,7 @@ import json
 import subprocess
 import tempfile
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -81,6 +82,13 @@ def run_bwbb(name, graph, *options):
     run = _checked(graph, answer | {"seconds": seconds})
     assert run.upper == answer["upper"]
     return run, answer["order"]
+
+
+def run_library(graph, **options):
+    """Timed as the peers are: in a process that has done its imports."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        result = bwbb.solve(graph, threads=2, cache=Path(folder, "cache.sqlite"), **options)
+    return _checked(graph, vars(result))
 
 
 def run_rcm(graph):

@@ -97,7 +97,7 @@ def test_verify_fails_on_another_graph(cli):
 def test_verify_exports_clause_proofs(cli):
     from bwbb import clock
     from bwbb.options import Options
-    from bwbb.search.loop import search
+    from bwbb.search.run import search
 
     options = Options(prune=("clauses",), descent=False)
     search(bwbb.read("torus.mtx").graph, options, started=clock.now(), certificate="torus.cert")

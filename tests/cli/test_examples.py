@@ -1,14 +1,38 @@
+import re
+
 import pytest
 
 from tests.cli.examples import run_examples
 from tests.reference import ROOT
 
-PAGES = ["docs/commands.md", "docs/python.md"]
+PAGES = ["README.md"]
+PAGES += [f"docs/{name}.md" for name in ("commands", "python", "certificates", "sdp", "long-runs")]
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_a_page_run(page, cli):
     assert run_examples(ROOT / page) > 0
+
+
+def test_the_readme_shows_the_real_output_and_the_command_that_ci_runs(cli, monkeypatch):
+    solving, shown, testing = re.findall(
+        r"```\w+\n(.*?)```", (ROOT / "README.md").read_text(), re.S
+    )[:3]
+    monkeypatch.chdir(ROOT)
+    printed = cli(solving.split("/bwbb ")[1]).out
+    measured = r"[\d.]+ s\b|[\d,]+ nodes"
+    assert re.sub(measured, "", printed) == re.sub(measured, "", shown)
+    assert testing.strip() in (ROOT / ".ci" / "run").read_text()
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            file = page.parent / target if target else page
+            assert file.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
+                assert anchor in [title.lower().replace(" ", "-") for title in headings], page.name
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from bwbb.families import generate
 from bwbb.graph import invert
 from bwbb.options import Options
 from bwbb.search import windows
-from bwbb.search.loop import search
+from bwbb.search.run import search
 from bwbb.search.tasks import Part
 
 HARD = generate("hypercube", [7], shuffle=1)

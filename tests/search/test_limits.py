@@ -2,14 +2,15 @@ import errno
 import os
 import signal
 
+import numpy as np
 import pytest
 
 from bwbb import clock
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.options import Options
-from bwbb.search.loop import search
-from tests.search.support import HARD, run
+from bwbb.search.run import search
+from tests.search.support import HARD, SEARCH_ALONE, run
 
 
 def summary(result):
@@ -68,6 +69,17 @@ def test_a_graph_too_large_for_any_tree_still_gets_an_interval():
 def test_bad_options_name_their_flag(bad):
     with pytest.raises(InputError, match="--" + next(iter(bad)).replace("_", "-")):
         Options(**bad)
+
+
+def test_a_relaxation_that_breaks_down_costs_a_warning(monkeypatch):
+    def diverge(*_):
+        raise np.linalg.LinAlgError("no convergence")
+
+    monkeypatch.setattr("bwbb.sdp.face.Face.project", diverge)
+    warnings = []
+    result = run(generate("torus", [4]), prune=("sdp",), warn=warnings.append, **SEARCH_ALONE)
+    assert result.lower == result.upper == 7
+    assert "a relaxation failed: no convergence" in warnings
 
 
 @pytest.mark.parametrize("broken", ["bwbb.search.spool.tempfile.TemporaryFile", "zipfile.ZipFile"])

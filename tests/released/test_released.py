@@ -1,0 +1,56 @@
+"""Files written by releases. Add a folder for each new format, and never change an old one.
+
+In a folder, NAME.cert certifies NAME.mtx with the interval in `intervals.json`. `cache.sqlite` has
+seen every graph, with all evidence. It also holds one relaxation of `dual.mtx`, and an unfinished
+tree for `open.mtx`.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import bwbb
+
+FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/intervals.json"))
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
+def folder(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "released")
+
+
+def intervals(folder):
+    return json.loads((folder / "intervals.json").read_text()).items()
+
+
+def test_the_certificates_verify(folder):
+    for name, interval in intervals(folder):
+        verdict = bwbb.verify(folder / f"{name}.mtx", folder / f"{name}.cert")
+        assert [verdict.lower, verdict.upper] == interval, verdict.reason
+
+
+def test_the_cache_gives_its_bounds_with_their_evidence(folder):
+    options = {"cache": folder / "cache.sqlite", "certificate": folder / "new.cert"}
+    for name, (lower, upper) in intervals(folder):
+        graph = folder / f"{name}.mtx"
+        result = bwbb.solve(graph, work_limit=0, **options)
+        assert lower <= result.lower <= result.upper <= upper
+        assert bwbb.verify(graph, folder / "new.cert").lower == result.lower
+
+
+def test_the_cache_gives_its_relaxation(folder):
+    options = {"cache": folder / "cache.sqlite", "sdp_solver": "admm"}
+    result = bwbb.relax(folder / "dual.mtx", [6, 4, 6], **options)
+    assert result.cached
+    assert result.lower > 0
+
+
+def test_the_unfinished_tree_is_carried_on(folder):
+    options = {"cache": folder / "cache.sqlite", "certificate": folder / "new.cert"}
+    decision = bwbb.decide(folder / "open.mtx", 10, prune="none", **options)
+    assert decision.answer == "no"
+    assert decision.result.stats.resumed_nodes > 0
+    assert bwbb.verify(folder / "open.mtx", folder / "new.cert").lower == 11
