@@ -82,7 +82,7 @@ def _match(graph: Graph, source: Colours, target: Colours) -> Integers | None:
         if not wrong.any():
             return image
         for vertex in (int(tails[wrong][0]), int(heads[wrong][0])):
-            if len(choices := np.flatnonzero(target == source[vertex])) > 1:
+            if len(choices := np.flatnonzero(target == source[vertex]).tolist()) > 1:
                 pending += [(_mark(source, vertex), _mark(target, other)) for other in choices]
                 break
     return None

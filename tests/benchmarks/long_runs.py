@@ -102,6 +102,7 @@ def timed(graph, folder, options, interrupt_after=None):
         process.send_signal(signal.SIGINT)
     result, seconds = finish(process), time.monotonic() - began
     print(f"{seconds:.1f} s: {result['lower']}..{result['upper']} {result['stats']}", flush=True)
+    assert interrupt_after or result["status"] == "optimal"
     return seconds
 
 

@@ -14,6 +14,7 @@ import pytest
 import bwbb
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/intervals.json"))
+assert FOLDERS
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
