@@ -93,6 +93,29 @@ def memory(graph, folder, options):
     print(finish(process) | {"order": "..."})
 
 
+def cluster(graph, folder, options):
+    """What the coordinator and Dask's scheduler, both in this process, spend on each task."""
+    from distributed import LocalCluster
+
+    readings = []
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as dask:
+
+        def read(progress):
+            if progress.seconds > 20:  # By now the tasks have their full length.
+                readings.append((progress.seconds, time.process_time(), dask.scheduler.n_tasks))
+
+        cache = folder / "cache.sqlite"
+        bwbb.solve(
+            graph, scheduler=dask.scheduler_address, cache=cache, time_limit=40, progress=read
+        )
+    seconds, cost, tasks = (
+        last - first for first, last in zip(readings[0], readings[-1], strict=True)
+    )
+    print(f"a task takes {2000 * seconds / tasks:.0f} ms and costs {1000 * cost / tasks:.1f} ms")
+
+
 def timed(graph, folder, options, interrupt_after=None):
     folder.mkdir(exist_ok=True)
     began, process = time.monotonic(), start(graph, folder, *options)
@@ -107,7 +130,7 @@ def timed(graph, folder, options, interrupt_after=None):
 
 
 def main():
-    trials = {trial.__name__: trial for trial in (kills, slices, threads, memory)}
+    trials = {trial.__name__: trial for trial in (kills, slices, threads, memory, cluster)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trial", choices=trials)
     parser.add_argument("graph")
