@@ -8,6 +8,10 @@ from bwbb.errors import InputError
 
 PRUNERS = ("sdp", "clauses")
 SDP_SOLVERS = ("auto", "mosek", "admm")
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+"""The environment that keeps every BLAS to one thread."""
 
 
 def available_threads() -> int:

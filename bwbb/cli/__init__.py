@@ -13,14 +13,9 @@ from types import FrameType
 from typing import NoReturn
 
 from bwbb import clock
+from bwbb.options import ONE_THREAD
 
 INVALID, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
-_BLAS_THREADS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 def main() -> NoReturn:
@@ -29,7 +24,7 @@ def main() -> NoReturn:
     try:
         interrupts.install()
         # Starting a BLAS thread for each core takes time, and the search would not use them.
-        os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+        os.environ.update(ONE_THREAD)
         # sqlite-utils imports pandas wherever it is installed, which would double a small solve.
         sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
         gc.set_threshold(50_000)  # Importing makes many objects and little garbage.

@@ -14,6 +14,7 @@ import numpy as np
 from bwbb import clock
 from bwbb.checker.dual import decode
 from bwbb.errors import InputError
+from bwbb.options import SDP_SOLVERS
 from bwbb.sdp import interior
 from bwbb.sdp.admm import Admm, barycentre
 from bwbb.sdp.engine import Engine, EngineError, Point
@@ -24,7 +25,6 @@ Warn: TypeAlias = Callable[[str], object]
 MOST_CHECKS = 5
 PATIENT_ACCURACY = 0.005
 PATIENT_ITERATIONS = 500
-SOLVERS = ("auto", "admm", "mosek")
 STATE_HEADER = struct.Struct("<4sQ")  # Magic, and the length of the dual. Y follows the dual.
 STATE_MAGIC = b"BWS1"
 
@@ -43,8 +43,8 @@ class Outcome:
 
 def choose_solver(solver: str, warn: Warn | None = None) -> str:
     """Turn "auto" into "mosek" or "admm". Raises InputError if MOSEK is named but cannot run."""
-    if solver not in SOLVERS:
-        raise InputError(f"unknown SDP solver {solver!r}: choose from {', '.join(SOLVERS)}")
+    if solver not in SDP_SOLVERS:
+        raise InputError(f"unknown SDP solver {solver!r}: choose from {', '.join(SDP_SOLVERS)}")
     if solver == "admm":
         return solver
     obstacle = interior.obstacle()

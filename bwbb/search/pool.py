@@ -12,15 +12,13 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
+from bwbb.options import ONE_THREAD
 from bwbb.search import worker
 
 PRELUDE = 1000
 """Work done in the coordinator's own process: about what starting a worker would cost."""
 HEAD_START = 60
 """Work after which the other cores' workers are started."""
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
 
 
 class WorkerLost(Exception):

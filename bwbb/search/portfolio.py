@@ -175,9 +175,8 @@ class Portfolio:
         return arm.strategy.method == "descent" and not self._options.descent, arm.turn
 
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
-        return models.entry_cost(
-            arm.strategy, arm.part.graph, max(1, candidate)
-        )  # 0 fails at the root.
+        # Candidate 0 needs no model: it fails at the root.
+        return models.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))
 
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None
