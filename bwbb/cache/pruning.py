@@ -36,6 +36,13 @@ def drop_pointless_trees(database: "Database", digest: str, seconds: float) -> b
     return True
 
 
+def drop_pages(database: "Database", digest: str, key: Fields) -> None:
+    pages = f"FROM steps WHERE {_OF_TREE} AND node > ? AND node <= ?"
+    values = (digest, *key, key[-1] + b"\xff" * len(key[-1]))
+    database.execute(f"DELETE FROM evidence WHERE name IN (SELECT evidence {pages})", values)
+    database.execute(f"DELETE {pages}", values)
+
+
 def drop_graph(database: "Database", digest: str) -> None:
     for table in ("evidence", "steps", "efforts", "relaxations", "orders", "lower_bounds"):
         database.execute(f"DELETE FROM {table} WHERE graph = {GRAPH_ID}", (digest,))

@@ -165,6 +165,12 @@ class Cache:
             key = _step_key(candidate, tree, node)
             self._upload(rows.STEPS, graph, key, (bytes(outline),), evidence)
 
+    def drop_pages(self, graph: "Graph", candidate: int, tree: str, node: bytes) -> None:
+        """Delete the steps whose keys start with `node` and go on: the log of its solver."""
+        if self._session:
+            key = _step_key(candidate, tree, node)
+            self._session.write(partial(pruning.drop_pages, digest=graph.digest, key=key))
+
     def load_efforts(self, graph: "Graph") -> list[tuple[int, str, dict[str, Any]]]:
         query = partial(rows.EFFORTS.read_all, digest=graph.digest)
         sound, damaged = self._read(graph, query) or ([], 0)

@@ -1,5 +1,7 @@
 """Clause learning on the partition model, by CaDiCaL."""
 
+import json
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -11,7 +13,7 @@ from bwbb.graph import Integers
 from bwbb.search import windows
 from bwbb.search.clustering import clustered_order
 from bwbb.search.models import CLAUSES_PER_UNIT, partition_for
-from bwbb.search.nodes import Step
+from bwbb.search.nodes import Page, Step
 from bwbb.search.splitting import Split
 from bwbb.search.tasks import Outcome, Task
 
@@ -23,17 +25,22 @@ PROBED_VERTICES = 24
 
 
 class Clauses:
-    """One node's solver. It keeps what it has learnt from one task to the next."""
+    """One node's solver. It keeps what it has learnt from one task to the next.
+
+    Each task also hands back a page of the proof log, from which another solver can take over.
+    """
 
     def __init__(self, task: Task) -> None:
         assert task.node is not None
-        self._task, self._node, graph = task, task.node, task.part.graph
+        self._task, self._node, graph = replace(task, pages=None), task.node, task.part.graph
         self._deadlines = task.node.deadlines(graph.vertices)
         partition = partition_for(task.strategy, graph.vertices, task.candidate)
         assert partition
         self._cuts = list(accumulate(partition.sizes[:-1]))
         self._solver: Cadical195 | None = None
         self._counting_order: list[int] = []
+        self._inherited_log = b""
+        self._page_key, self._paged_bytes = Page.first_key(task.node), 0
         self._before: list[list[int]] = []
         self._setup = self._work = 0.0
         self._conflicts_per_unit = 2.0
@@ -45,11 +52,13 @@ class Clauses:
             return Outcome(1 + task.part.graph.vertices / 10, split.step(self._node.share))
         if task.patience <= 0 and (split := self._best_split()):
             return Outcome(10, split.step(self._node.share))
-        answer = self._solve(task.work)
+        self._solver = self._solver or self._start(task.pages or ())
+        answer = self._solve(start + task.work, task.work / 3)
         outcome = Outcome(self._work - start)
+        leaf = {"kind": "clauses", "cuts": self._cuts, "counting_order": self._counting_order}
         if answer is False:
-            leaf = {"kind": "clauses", "cuts": self._cuts, "counting_order": self._counting_order}
-            outcome.step = Step(leaf=leaf, evidence=self._proof())
+            proof = self._inherited_log + self._log(0) if task.logging else None
+            outcome.step = Step(leaf=leaf, evidence=proof)
         elif answer:
             order = self._order()
             if task.part.graph.bandwidth(order) <= task.candidate:
@@ -60,20 +69,35 @@ class Clauses:
             self._glanced = True
             if (split := self._fill_first_block()) and len(split.symmetries) > 1:
                 outcome.step = split.step(self._node.share)
+        if answer is None and outcome.step is None and task.pages is not None:
+            page = Page(self._page_key, json.dumps(leaf).encode(), self._log(self._paged_bytes))
+            self._page_key, self._paged_bytes = page.next_key, self._paged_bytes + len(page.log)
+            outcome.page = page
         return outcome
 
-    def _solve(self, work: float) -> bool | None:
-        task, end = self._task, self._work + work
-        if self._solver is None:
-            self._counting_order = clustered_order(task.part.graph)
-            first, last = windows.first_and_last(self._deadlines)
-            formula = encode(
-                task.part.graph, task.candidate, first, last, self._cuts, self._counting_order
-            )
-            self._before = formula.before
-            self._solver = Cadical195(with_proof=task.logging)
-            self._solver.append_formula(formula.clauses)
-            self._work = self._setup = 3 + len(formula.clauses) / CLAUSES_PER_UNIT
+    def _start(self, pages: tuple[Page, ...]) -> Cadical195:
+        task, graph = self._task, self._task.part.graph
+        lemmas: list[list[int]] = []
+        if pages:
+            from bwbb.search.lemmas import take_over  # Most runs never need its kernel.
+
+            # The lemmas speak of that very formula, whatever this release would have chosen.
+            leaf = json.loads(pages[0].outline)
+            self._cuts, self._counting_order = leaf["cuts"], leaf["counting_order"]
+            self._inherited_log, lemmas = take_over(b"".join(page.log for page in pages))
+            self._page_key = pages[-1].next_key
+        else:
+            self._counting_order = clustered_order(graph)
+        first, last = windows.first_and_last(self._deadlines)
+        formula = encode(graph, task.candidate, first, last, self._cuts, self._counting_order)
+        self._before = formula.before
+        solver = Cadical195(with_proof=task.logging)
+        solver.append_formula(formula.clauses + lemmas)
+        self._work = self._setup = 3 + (len(formula.clauses) + len(lemmas)) / CLAUSES_PER_UNIT
+        return solver
+
+    def _solve(self, end: float, leeway: float) -> bool | None:
+        assert self._solver is not None
         # CaDiCaL cannot be interrupted, so it is given as many conflicts as should fit.
         while True:
             self._solver.conf_budget(max(50, int((end - self._work) * self._conflicts_per_unit)))
@@ -83,15 +107,15 @@ class Clauses:
             searched += counts["conflicts"] / CONFLICTS_PER_UNIT
             self._work = self._setup + searched
             self._conflicts_per_unit = counts["conflicts"] / (1 + searched)
-            if answer is not None or self._work > end - work / 3:
+            if answer is not None or self._work > end - leeway:
                 return answer
 
-    def _proof(self) -> bytes | None:
-        """The binary proof. python-sat's own `get_proof` is slow, and strips bytes that matter."""
-        if self._solver is None or not self._task.logging:
-            return None
+    def _log(self, offset: int) -> bytes:
+        """In binary DRAT. python-sat's own `get_proof` is slow, and strips bytes that matter."""
+        assert self._solver is not None
         pysolvers.flushpr(self._solver.prfp)
-        self._solver.prfile.seek(0)
+        # The solver shares the file's position, so this must read to the very end.
+        self._solver.prfile.seek(offset)
         return self._solver.prfile.read()
 
     def _order(self) -> Integers:

@@ -105,3 +105,25 @@ class Step:
             pieces += [tokens[offset : offset + 4 * gap], child]
             offset += 4 * gap
         return [*pieces, tokens[offset:]]
+
+
+@dataclass(frozen=True)
+class Page:
+    """One task's stretch of the proof log of a node that is still open.
+
+    A page's key follows from all the pages before it, so the logs of two solvers cannot mix.
+    """
+
+    key: bytes
+    outline: bytes
+    """The leaf that the log is to prove, as JSON."""
+    log: bytes = field(repr=False)
+
+    @staticmethod
+    def first_key(node: Node) -> bytes:
+        return node.key + bytes(len(node.key))
+
+    @property
+    def next_key(self) -> bytes:
+        half = len(self.key) // 2
+        return self.key[:half] + hashlib.sha256(self.key + self.outline + self.log).digest()[:half]

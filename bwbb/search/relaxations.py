@@ -13,7 +13,7 @@ from bwbb.search.splitting import Split
 from bwbb.search.tasks import Outcome, Task
 
 ROOT_ITERATIONS, NODE_ITERATIONS = 400, 200
-CHECKPOINT = 20_000
+CHECKPOINT = 5_000
 """Work between two saves of an unfinished root."""
 MOST_KEPT_ENTRIES = 5_000_000
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from bwbb.graph import Graph, Integers
-from bwbb.search.nodes import Node, Step
+from bwbb.search.nodes import Node, Page, Step
 from bwbb.search.symmetry import twin_classes
 
 Method = Literal["annealing", "descent", "clauses", "sdp"]
@@ -62,6 +62,8 @@ class Task:
     root: bool = False
     stored: tuple[dict[str, Any], bytes | None] | None = None
     """What the cache has of a root's relaxation."""
+    pages: tuple[Page, ...] | None = None
+    """What the cache has of a clause solver's log. None if nothing would keep a new page."""
     work: float = 0
     run: str = ""
     job: str = ""
@@ -82,6 +84,7 @@ class Outcome:
     """An order without far edges in some coarse partition."""
     relaxation: tuple[Any, ...] | None = None
     """For the cache: the arguments of `save_relaxation`, after the graph."""
+    page: Page | None = None
     reused: bool = False
     """Whether the stored relaxation settled the node."""
     warnings: list[str] = field(default_factory=list)

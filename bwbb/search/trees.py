@@ -1,6 +1,6 @@
 """The coordinator's view of one tree: its open nodes, and where the closed ones' evidence is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -9,12 +9,12 @@ from bwbb.cache import Cache
 from bwbb.graph import Graph
 from bwbb.results import Stats
 from bwbb.search import kernels, models, windows
-from bwbb.search.nodes import Node, Step
+from bwbb.search.nodes import Node, Page, Step
 from bwbb.search.spool import Spool
 from bwbb.search.tasks import Outcome, Part, Strategy, Task
 
 PATIENCE = 20_000
-"""Work after which a node is split. It bounds what a kill can lose of one solver's learning."""
+"""Work after which a node is split. It bounds a solver's memory, and the size of its proof."""
 SHORT_PATIENCE = 4_000
 """The same, where a node that is no larger has already needed splitting."""
 
@@ -120,6 +120,9 @@ class Tree:
         if root and self.strategy.method == "sdp" and entry.slot is None and self._partition:
             key = self.part.graph, self._partition.sizes, self._partition.reach, ""
             stored = self._context.cache.load_relaxation(*key)
+        pages = None
+        if self.strategy.method == "clauses" and self._context.caching:
+            pages = tuple(self._pages(entry.node)) if entry.slot is None else ()
         return Task(
             self.strategy,
             self.part,
@@ -131,20 +134,25 @@ class Tree:
             sdp_solver=sdp_solver,
             root=root,
             stored=stored,
+            pages=pages,
         )
 
     def record(self, entry: OpenNode, outcome: Outcome) -> None:
-        stats, step = self._context.stats, outcome.step
+        cache, stats, step = self._context.cache, self._context.stats, outcome.step
         self.work += outcome.work
         entry.work += outcome.work
         self.futile |= outcome.futile or outcome.order is not None
         if outcome.relaxation:
-            self._context.cache.save_relaxation(self.part.graph, *outcome.relaxation)
+            cache.save_relaxation(self.part.graph, *outcome.relaxation)
+        if page := outcome.page:
+            cache.save_step(*self._key(page.key), page.outline, page.log)
         if step is None:
             return
         if step.children and entry.work >= PATIENCE:
             self._split_share = min(self._split_share, entry.node.share)
-        self._context.cache.save_step(*self._key(entry.node), step.outline(), step.evidence)
+        cache.save_step(*self._key(entry.node.key), step.outline(), step.evidence)
+        if self.strategy.method == "clauses":
+            cache.drop_pages(*self._key(entry.node.key))
         stats.nodes += step.nodes
         stats.relaxations_solved += self.strategy.method == "sdp" and not outcome.reused
         stats.relaxations_reused += outcome.reused
@@ -164,8 +172,14 @@ class Tree:
         }
         self._context.cache.save_effort(self._context.graph, self.candidate, self.name, record)
 
-    def _key(self, node: Node) -> tuple[Graph, int, str, bytes]:
-        return self._context.graph, self.candidate, self.name, node.key
+    def _key(self, key: bytes) -> tuple[Graph, int, str, bytes]:
+        return self._context.graph, self.candidate, self.name, key
+
+    def _pages(self, node: Node) -> Iterator[Page]:
+        context, key = self._context, Page.first_key(node)
+        while not context.stopping() and (stored := context.cache.load_evidence(*self._key(key))):
+            yield (page := Page(key, *stored))
+            key = page.next_key
 
     def _adopt(self, nodes: tuple[Node, ...]) -> None:
         """Open `nodes`, the first on top, less what another run has closed."""
@@ -183,9 +197,9 @@ class Tree:
     def _load(self, node: Node) -> Step | None:
         cache = self._context.cache
         if self._context.certifying:
-            logged = cache.load_evidence(*self._key(node))
+            logged = cache.load_evidence(*self._key(node.key))
             return Step.from_outline(*logged) if logged else None
-        stored = cache.load_step(*self._key(node))
+        stored = cache.load_step(*self._key(node.key))
         return Step.from_outline(stored[0]) if stored else None
 
     def _keep(self, node: Node, step: Step) -> None:

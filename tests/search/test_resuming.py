@@ -10,7 +10,8 @@ import pytest
 from bwbb.cache import Cache, describe_graph
 from bwbb.families import generate
 from bwbb.formats import write_graph
-from bwbb.search import relaxations
+from bwbb.search import clauses, relaxations
+from bwbb.search.tasks import Strategy
 from tests.benchmarks.long_runs import survive_kills
 from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, SEARCH_ALONE, command, run
 
@@ -114,3 +115,27 @@ def test_four_processes_share_a_cache(cache, tmp_path):
     with Cache(cache, pytest.fail) as store:
         assert [store.load_bounds(graph).lower for graph in graphs] == [13, 13, 13, 11]
     assert run(graphs[0], cache=cache, certificate=tmp_path / "proof").optimal
+
+
+def test_clause_learning_carries_on_from_its_log(cache, tmp_path, monkeypatch):
+    """No slice is long enough for a leaf, and no node is ever split for taking too long."""
+    monkeypatch.setattr("bwbb.search.portfolio.CLAUSE_MODELS", [Strategy("clauses", 1)])
+    monkeypatch.setattr("bwbb.search.trees.PATIENCE", 10**9)
+    monkeypatch.setattr(clauses, "CONFLICTS_PER_UNIT", 2)
+    monkeypatch.setattr(clauses, "CLAUSES_PER_UNIT", 10**4)
+    graph = generate("regular", [60, 6, 1])
+    options = {"decide": 18, "prune": ("clauses",), "certificate": tmp_path / "proof"}
+    options |= SEARCH_ALONE
+    whole = run(graph, **options)
+    assert whole.stats.pruned_by_clauses == 1
+
+    results, limit = [], whole.stats.work // 5
+    while not (results and results[-1].lower == 19):
+        assert len(results) < 10
+        results.append(run(graph, cache=cache, work_limit=limit, **options))
+    assert len(results) > 2
+    assert "clause learning" in results[-1].lower_reason
+    with closing(sqlite3.connect(cache)) as database:
+        assert not database.execute("SELECT 1 FROM steps WHERE length(node) > 16").fetchall()
+        orphans = "SELECT 1 FROM evidence WHERE name NOT IN (SELECT evidence FROM steps)"
+        assert not database.execute(orphans).fetchall()
