@@ -4,50 +4,51 @@ numba notices a change only in the file of the kernel that it loads, so a kernel
 helpers of its own file alone.
 """
 
-import importlib
-import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 from bwbb import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _spare_numba_blas() -> None:
-    """On loading any kernel, numba imports scipy.linalg just to see if it could speed up
-    `np.correlate`. That is an eighth of a small solve, so it is told that it cannot.
+@contextmanager
+def _loading_lightly() -> Iterator[None]:
+    """Before it loads a kernel from disk, numba imports all that its compiler knows, SciPy's
+    linear algebra included. That is a quarter of a small solve, and loading needs the runtime only.
     """
-    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
+    context = cpu_target.target_context
+    refresh = context.refresh
+    with global_compiler_lock, event.install_listener("numba:compile", stopwatch := _Stopwatch()):
+        context.refresh = lambda: refresh() if stopwatch.starts else rtsys.initialize(context)
         try:
-            with suppress(ImportError):
-                importlib.import_module("numba.np.arraymath")
+            yield
         finally:
-            del sys.modules[blas]
-
-
-_spare_numba_blas()
+            del context.refresh
 
 
 class _Stopwatch(event.Listener):
     """Hears of real compilation only, not of loading from disk. Compiling a helper nests."""
 
     def __init__(self) -> None:
-        self._starts: list[float] = []
+        self.starts: list[float] = []
 
     def on_start(self, _: event.Event) -> None:
         clock.announce_compiling()
-        self._starts.append(time.monotonic())
+        self.starts.append(time.monotonic())
 
     def on_end(self, _: event.Event) -> None:
-        start = self._starts.pop()
-        if not self._starts:
+        start = self.starts.pop()
+        if not self.starts:
             clock.discount(time.monotonic() - start)
 
 
@@ -59,7 +60,7 @@ def kernel(signature: str) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        with event.install_listener("numba:compile", _Stopwatch()):
+        with _loading_lightly():
             try:
                 return cast(Function, numba.njit(signature, cache=True, **options)(function))
             except (RuntimeError, OSError):  # No folder takes numba's cache.
@@ -76,3 +77,12 @@ def helper(function: Function) -> Function:
         "error_model": "numpy",
     }
     return cast(Function, numba.njit(**options)(function))
+
+
+@intrinsic
+def _population(_context: Any, _word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+count_bits = cast(Callable[[Any], int], _population)
+"""For kernels: the bits that are set in a uint64."""
