@@ -35,6 +35,7 @@ class Options:
     cheap_bounds: bool = True
     heuristics: bool = True
     descent: bool = True
+    shaving: bool = True
 
     def __post_init__(self) -> None:
         for name, least in [("time_limit", 0), ("work_limit", 0), ("threads", 1), ("seed", 0)]:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from bwbb.checker import walk
+from bwbb.checker.balls import NO_BALLS, Bits, ball_table
 from bwbb.checker.rejection import Rejection
 from bwbb.graph import Graph, Integers
 
 WORK_PER_CALL = 10**7
 MOST_SAVED_DEADLINES = 2**26
 MOST_OPEN_SPLITS = 2**24
+MOST_BALL_BYTES = 2**28
 
 FAULTS = {
     walk.UNKNOWN_TOKEN: "its token cannot start a node",
@@ -59,11 +61,15 @@ class Tree:
             np.empty((min(most_changes, MOST_OPEN_SPLITS), 3), dtype=np.int32),
             state,
         )
+        balls, due = NO_BALLS, np.empty((0, 0), np.uint64)
         while True:
             state[walk.WORK] = WORK_PER_CALL
-            status = walk.walk(self._tokens, *arguments)
+            status = walk.walk(self._tokens, balls, due, *arguments)
             if status == walk.NEEDS_TOKENS:
                 self._read_more(chunks)
+            elif status == walk.NEEDS_BALLS:
+                balls = self._balls()
+                due = np.empty((size, balls.shape[2]), np.uint64)
             elif status == walk.AT_LEAF:
                 yield size - 1 - self._deadlines[1::2], self._deadlines[::2].copy()
             elif status == walk.AT_SYMMETRY:
@@ -87,6 +93,12 @@ class Tree:
         unread = self._tokens[self._state[walk.CURSOR] :]
         self._tokens = np.concatenate([unread, fresh], dtype=np.int32)
         self._state[walk.CURSOR] = 0
+
+    def _balls(self) -> Bits:
+        balls = ball_table(self.graph, self.candidate, MOST_BALL_BYTES)
+        if balls is None or not len(balls):
+            raise self._fault("the graph cannot be shaved: it is empty or oversized")
+        return balls
 
     def _use_symmetry(self) -> None:
         graph, state = self.graph, self._state

@@ -11,25 +11,27 @@ was asked of it, and the windows themselves stay as they were.
 import numpy as np
 from numpy.typing import NDArray
 
+from bwbb.checker.balls import Bits
 from bwbb.checker.words import State, Words, wide
-from bwbb.compiled import helper, kernel
+from bwbb.compiled import count_bits, helper, kernel
 from bwbb.graph import Integers
 
 IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.
 NO_LIMIT = IDLE - 1
 
 # The entries of `state`. SLOT and DEADLINE are what the last refuted first child had assumed.
+# STALE_ENDS and UNSHAVED have a bit for each side that the rule has yet to revisit.
 PHASE, CURSOR, HEAD, TAIL, HEIGHT, DEPTH, NODES, STALE_ENDS, SLOT, DEADLINE, IMAGE, WORK = range(12)
-STATE_SIZE = 12
+SHAVING, UNSHAVED, STATE_SIZE = range(12, 15)
 
 # The phases of a node. EXCLUDING and BETWEEN lie between the two children of a split.
 PROPAGATING, OPEN, FAILED, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
 
 # Why the kernel returned.
-PAUSED, NEEDS_TOKENS, AT_LEAF, AT_SYMMETRY, DONE = range(5)
-UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_CROWDED, TOO_DEEP = range(5, 11)
+PAUSED, NEEDS_TOKENS, NEEDS_BALLS, AT_LEAF, AT_SYMMETRY, DONE = range(6)
+UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_CROWDED, TOO_DEEP = range(6, 12)
 
-FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED = range(6)
+FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = range(7)
 
 
 @helper
@@ -104,6 +106,7 @@ def _propagate(
             # Ends. counts[p] becomes the length of the longest full stretch that ends before p.
             side = 0 if stale & 1 else 1
             stale ^= 1 << side
+            state[UNSHAVED] |= 1 << side
             work -= size
             for position in range(size):
                 counts[position] = 0
@@ -133,12 +136,58 @@ def _propagate(
     return phase
 
 
+@helper
+def _shave(
+    balls: Bits,
+    candidate: int,
+    side: int,
+    deadlines: Integers,
+    due: Bits,
+    wanted: Integers,
+    queue: Integers,
+    state: State,
+) -> None:
+    """Keep each vertex so far from one end that its balls overfill no stretch at that end."""
+    size, radii, words = balls.shape
+    for position in range(size):
+        for word in range(words):
+            due[position, word] = 0
+    for vertex in range(size):
+        due[np.uint32(deadlines[2 * vertex + side]), vertex >> 6] |= np.uint64(1 << (vertex & 63))
+    for position in range(1, size):
+        for word in range(words):
+            due[position, word] |= due[position - 1, word]
+    counted = size
+    for vertex in range(size):
+        slot = 2 * vertex + side
+        first, end = size - 1 - deadlines[slot ^ 1], size - 2
+        if first == deadlines[slot]:  # Propagation has already made its balls due.
+            continue
+        for radius in range(radii - 1, 0, -1):
+            while end >= first + radius * candidate:
+                inside = 0
+                for word in range(words):
+                    inside += count_bits(
+                        balls[vertex, np.uint32(radius), word] | due[np.uint32(end), word]
+                    )
+                counted += 1
+                if inside > end + 1:
+                    first = end - radius * candidate + 1
+                else:  # No shorter stretch or smaller ball has more inside.
+                    end = inside - 2
+        if size - 1 - first < deadlines[slot ^ 1]:
+            state[TAIL] = _ask(queue, wanted, state[TAIL], slot ^ 1, size - 1 - first)
+    state[WORK] -= counted * words
+
+
 @kernel(
-    "i8(i4[::1], u4[::1], u4[::1], i4[::1], i8, i4[::1], i4[::1], i4[::1], i4[::1], i8[::1],"
-    " i4[:, ::1], i4[:, ::1], i8[::1])"
+    "i8(i4[::1], u8[:, :, ::1], u8[:, ::1], u4[::1], u4[::1], i4[::1], i8, i4[::1], i4[::1],"
+    " i4[::1], i4[::1], i8[::1], i4[:, ::1], i4[:, ::1], i8[::1])"
 )
 def walk(
     tokens: Integers,
+    balls: Bits,
+    due: Bits,
     starts: Words,
     neighbours: Words,
     next_twin: Integers,
@@ -166,6 +215,12 @@ def walk(
                 starts, neighbours, candidate, deadlines, wanted, queue, counts, saved_at, trail,
                 state,
             )  # fmt: skip
+        elif state[SHAVING]:
+            state[SHAVING] = phase == OPEN and state[UNSHAVED] != 0
+            if state[SHAVING]:
+                side = 0 if state[UNSHAVED] & 1 else 1
+                state[UNSHAVED], state[PHASE] = state[UNSHAVED] ^ 1 << side, PROPAGATING
+                _shave(balls, candidate, side, deadlines, due, wanted, queue, state)
         elif phase == FINISHED:
             return DONE
         elif phase == CLOSED:
@@ -203,6 +258,10 @@ def walk(
                 return AT_SYMMETRY
             state[NODES] += 1
             state[PHASE] = PROPAGATING
+        elif tokens[cursor] == SHAVE:
+            if not len(balls):
+                return NEEDS_BALLS
+            state[CURSOR], state[SHAVING], state[UNSHAVED] = cursor + 1, 1, 3
         elif not FAILURE <= tokens[cursor] <= CROWDED or tokens[cursor] == SYMMETRY:
             return UNKNOWN_TOKEN
         elif (tokens[cursor] == FAILURE) != (phase == FAILED):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bwbb.search.tasks import Part, Strategy
+from bwbb.search.tasks import Merits, Part, Strategy
 from bwbb.search.trees import Tree
 
 
@@ -28,6 +28,7 @@ class Arm:
     attempt: float = 0
     """Work on the present candidate."""
     tree: Tree | None = None
+    merits: Merits | None = None
 
     def aim(self, lowest: int, highest: int) -> int | None:
         highest = min(highest, self.ceiling - 1)

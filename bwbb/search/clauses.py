@@ -10,7 +10,7 @@ from pysat.solvers import Cadical195
 
 from bwbb.checker.formula import encode
 from bwbb.graph import Integers
-from bwbb.search import windows
+from bwbb.search import shaving, windows
 from bwbb.search.clustering import clustered_order
 from bwbb.search.models import CLAUSES_PER_UNIT, partition_for
 from bwbb.search.nodes import Page, Step
@@ -48,6 +48,8 @@ class Clauses:
 
     def advance(self, task: Task) -> Outcome:
         start = self._work
+        if self._solver is None and (shaved := shaving.shave(task)):
+            return shaved
         if self._solver is None and (split := self._halve_by_reversal()):
             return Outcome(1 + task.part.graph.vertices / 10, split.step(self._node.share))
         if task.patience <= 0 and (split := self._best_split()):

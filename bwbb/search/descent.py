@@ -1,14 +1,16 @@
-"""Depth-first search with propagation alone. It is complete, so it backs every other method."""
+"""Depth-first search with propagation and shaving. It is complete, so it backs the others."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bwbb.graph import Integers, invert
-from bwbb.search import kernels, windows
+from bwbb.search import kernels, shaving, windows
 from bwbb.search.nodes import Node, Step
 from bwbb.search.splitting import Split
-from bwbb.search.tasks import Outcome, Task
+from bwbb.search.tasks import Merits, Outcome, Task
 
-STEPS_PER_UNIT = 900_000
 STACK_ENTRIES = 2**22
 MOST_TOKENS = 2**21
 GLANCE = 15
@@ -25,6 +27,8 @@ class Descent:
     def advance(self, task: Task) -> Outcome:
         if not self._node.symmetric:
             return self._run(task.work)[0]
+        if shaved := shaving.shave(task):
+            return shaved
         glance, tokens = self._run(GLANCE)
         if glance.step is None or not glance.step.children:
             return glance
@@ -50,30 +54,32 @@ class Descent:
         entries = self._node.unpack(size)
         top = len(entries[0])
         room = max(8, min(4 * size, STACK_ENTRIES // (2 * size)))
-        stack, marks, shares = (
-            np.concatenate([entry, np.zeros((room, *entry.shape[1:]), entry.dtype)])
-            for entry in entries
-        )
+        stack, marks, shares = (_with_room(entry, room) for entry in entries)
         tokens = np.empty(MOST_TOKENS + size, dtype=np.int32)
         counters = np.zeros(kernels.COUNTERS, dtype=np.int64)
         counters[[kernels.TOP, kernels.RANDOM]] = top, task.seed
+        balls = shaving.balls_for(task)
+        merits = _fresh_merits(size) if task.merits is None else task.merits.copy()
         kernels.descend(
             graph.starts,
             graph.neighbours,
             task.part.twins,
+            balls,
             task.candidate,
             size if task.strategy.detail < 0 else min(task.strategy.detail, size),
-            max(1, int(work * STEPS_PER_UNIT)),
+            -1 / np.sqrt(np.arange(1, size + 2)),  # A stretch's last spare positions count most.
+            max(1, int(work * kernels.STEPS_PER_UNIT)),
             stack,
             marks,
             shares,
             tokens,
             windows.fresh_scratch(size),
-            np.full((2, size), kernels.UNTRIED),
+            np.empty((size, balls.shape[2]), np.uint64),
+            merits,
             counters,
         )
         top, written, nodes, steps = counters[: kernels.RANDOM].tolist()
-        outcome = Outcome(1 + steps / STEPS_PER_UNIT)
+        outcome = Outcome(1 + steps / kernels.STEPS_PER_UNIT, merits=merits)
         if counters[kernels.FOUND]:
             outcome.order = invert(stack[top - 1, 0])
         else:
@@ -85,7 +91,20 @@ class Descent:
             if task.logging:
                 runs = [tokens[:written], *[tokens[:0]] * len(children)]
                 outcome.step = Step.of_tokens(runs, children, nodes)
-        return outcome, tokens[:3].tolist()
+        return outcome, tokens[int(tokens[0] == kernels.SHAVE) :][:3].tolist()
+
+
+def _fresh_merits(vertices: int) -> Merits:
+    merits = np.ones((kernels.MERIT_ROWS, vertices))
+    merits[kernels.RECORD] = kernels.UNTRIED
+    return merits
+
+
+def _with_room(entries: NDArray[Any], room: int) -> NDArray[Any]:
+    """Most of the room is never touched, and so costs nothing."""
+    longer = np.empty((len(entries) + room, *entries.shape[1:]), entries.dtype)
+    longer[: len(entries)] = entries
+    return longer
 
 
 def _deal(marks: Integers, most: int) -> list[slice]:

@@ -1,24 +1,29 @@
-"""Window propagation and the depth-first search on top of it, compiled.
+"""Window propagation, shaving, and the depth-first search on top of them, compiled.
 
 Windows are kept as deadlines, so that one piece of code serves both ends of the ordering:
 `deadlines[0, v]` is the last position that v may take, and `deadlines[1, v]` is the same counted
 from the right. docs/certificates.md states the rules and the tokens. The checker must reach the
-very same fixpoint, so a change to `_propagate` is a change of the certificate format.
+very same fixpoint, so that of `_propagate` and that of `shave` are part of the certificate format.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import helper, kernel
+from bwbb.checker.balls import Bits
+from bwbb.compiled import count_bits, helper, kernel
 from bwbb.graph import Integers
 
-FAILED, SPLIT, LEAF, SYMMETRY, CROWDED = 0, 1, 3, 4, 5  # Tokens. A split is SPLIT + side.
+FAILED, SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = 0, 1, 3, 4, 5, 6  # Tokens. A split adds its side.
 OPEN, AFTER_REVERSAL, DEAD = 0, 1, 2  # Bits that mark a stacked node.
-TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, CAUSE, COUNTERS = range(8)
-SEEN, TRIAL, QUEUE, QUEUED, TALLY, SCRATCH_ROWS = 0, 2, 4, 5, 6, 7
+PAUSED = -1
+TOP, TOKENS, NODES, STEPS, RANDOM, FOUND, CAUSE, OVERFLOW, COUNTERS = range(9)
+SEEN, TRIAL, SHAVED, QUEUE, QUEUED, TALLY, SCRATCH_ROWS = 0, 2, 4, 6, 7, 8, 9
+RECORD, PROMISE, BLAME, MERIT_ROWS = 0, 1, 2, 4
 
-PROBES = 8
+STEPS_PER_UNIT = 700_000
+PROBES, FIRST_PROBES = 12, 32
 UNTRIED = 1e9
+FORGETTING, LEAST_BLAME = 0.03, 0.02
 
 unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
 
@@ -183,18 +188,151 @@ def _copy(source: Integers, target: Integers, scratch: Integers) -> None:
 
 
 @helper
-def _uniform(counters: NDArray[np.int64]) -> float:
-    counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return (counters[RANDOM] >> 40 & 1023) / 1024
-
-
-@helper
 def _volume(deadlines: Integers) -> int:
     total = 0
     for side in range(2):
         for vertex in range(deadlines.shape[1]):
             total += deadlines[side, vertex]
     return total
+
+
+@helper
+def _shave_side(
+    balls: Bits,
+    candidate: int,
+    side: int,
+    deadlines: Integers,
+    scratch: Integers,
+    due: Bits,
+    counters: NDArray[np.int64],
+) -> int:
+    """One pass of the ball rule from one end. Return the steps taken, negated on failure.
+
+    OVERFLOW becomes the last stretch that a ball overfilled, as side * n + its last position.
+    The SHAVED rows hold the deadlines at the last pass, or n before the first. Only stretches in
+    which more vertices have since fallen due are tried again.
+    """
+    size, radii, words = balls.shape
+    own, opposite, shaved = deadlines[side], deadlines[1 - side], scratch[SHAVED + side]
+    shortest, longest, unplaced = size if shaved[0] < size else 0, 0, 0
+    for vertex in range(size):
+        if own[vertex] < shaved[vertex]:
+            shortest, longest = min(shortest, own[vertex]), max(longest, shaved[vertex])
+        if own[vertex] + opposite[vertex] >= size:
+            unplaced = max(unplaced, own[vertex])
+        shaved[vertex] = own[vertex]
+    longest = min(longest, unplaced) - 1
+    if shortest > longest:
+        return size
+
+    for position in range(size):
+        for word in range(words):
+            due[position, word] = 0
+    for vertex in range(size):
+        due[unsigned(own[vertex]), vertex >> 6] |= np.uint64(1 << (vertex & 63))
+    for position in range(1, longest + 1):
+        for word in range(words):
+            due[position, word] |= due[position - 1, word]
+
+    counted = size
+    for vertex in range(size):
+        first, end = size - 1 - opposite[vertex], longest
+        if first == own[vertex] or end < first + candidate:
+            continue
+        radius = min(radii - 1, unsigned(end - first) // unsigned(candidate))
+        reached = first + radius * candidate
+        while end >= shortest:
+            while end < reached:
+                radius, reached = radius - 1, reached - candidate
+            if radius <= 0:
+                break
+            inside = 0
+            for word in range(words):
+                inside += count_bits(
+                    balls[vertex, unsigned(radius), word] | due[unsigned(end), word]
+                )
+            counted += 1
+            if inside <= end + 1:  # Only a stretch of fewer positions than this can overflow.
+                end = inside - 2
+                continue
+            first, reached = end - radius * candidate + 1, end + 1
+            counters[OVERFLOW] = side * size + end
+            if first > own[vertex]:
+                return -counted * (7 + words // 2)
+        opposite[vertex] = size - 1 - first
+    return counted * (7 + words // 2)
+
+
+@kernel("i8(i4[::1], i4[::1], u8[:, :, ::1], i8, i8, i4[:, ::1], i4[:, ::1], u8[:, ::1], i8[::1])")
+def shave(
+    starts: Integers,
+    neighbours: Integers,
+    balls: Bits,
+    candidate: int,
+    budget: int,
+    deadlines: Integers,
+    scratch: Integers,
+    due: Bits,
+    counters: NDArray[np.int64],
+) -> int:
+    """Shave and propagate a propagated node, to the fixpoint. Return OPEN, DEAD or PAUSED.
+
+    It pauses only once it has changed something, so a pause is always progress.
+    """
+    _copy(deadlines, deadlines, scratch)
+    for side in range(2):
+        for vertex in range(deadlines.shape[1]):
+            scratch[SHAVED + side, vertex] = deadlines.shape[1]
+    side, calm, volume = 0, 0, _volume(deadlines)
+    while calm < 2 and len(balls):
+        steps = _shave_side(balls, candidate, side, deadlines, scratch, due, counters)
+        counters[STEPS] += abs(steps)
+        side, calm = 1 - side, calm + 1
+        if steps > 0 and _volume(deadlines) < volume:
+            steps = _propagate(starts, neighbours, candidate, deadlines, scratch)
+            counters[STEPS] += abs(steps)
+            calm, volume = 0, _volume(deadlines)
+        if steps < 0:
+            return DEAD
+        if not calm and counters[STEPS] > budget:
+            return PAUSED
+    return OPEN
+
+
+@helper
+def _uniform(counters: NDArray[np.int64]) -> float:
+    counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return (counters[RANDOM] >> 40 & 1023) / 1024
+
+
+@helper
+def _blame(overflow: int, spread: int, merits: NDArray[np.float64]) -> None:
+    """A node died of this stretch, so it and those within `spread` of its length gain weight."""
+    size = merits.shape[1]
+    for row in range(BLAME, BLAME + 2):
+        for position in range(size):
+            merits[row, position] += FORGETTING * (LEAST_BLAME - merits[row, position])
+    row, end = BLAME + overflow // size, overflow % size
+    for position in range(max(0, end - spread), min(size, end + spread + 1)):
+        merits[row, position] += FORGETTING * size / (2 + 4 * spread)
+
+
+@helper
+def _room(
+    deadlines: Integers, worth: NDArray[np.float64], merits: NDArray[np.float64], scratch: Integers
+) -> float:
+    """The `worth` of the spare positions in each stretch at either end, weighted by its blame."""
+    tally, room = scratch[TALLY], 0.0
+    for side in range(2):
+        for position in range(len(tally)):
+            tally[position] = 0
+        for vertex in range(len(tally)):
+            tally[unsigned(deadlines[side, vertex])] += 1
+        slack = 0
+        for position in range(len(tally)):
+            slack += 1 - tally[position]
+            room += worth[unsigned(slack)] * merits[BLAME + side, position]
+    return room
 
 
 @helper
@@ -237,18 +375,19 @@ def _look_ahead(
     candidate: int,
     deadlines: Integers,
     probes: int,
+    worth: NDArray[np.float64],
     scratch: Integers,
     merits: NDArray[np.float64],
     counters: NDArray[np.int64],
 ) -> tuple[int, int, int, int]:
-    """Halve the window whose halves both shrink the others most, or one with a failing half.
+    """Halve the window whose halves both take away the most room, or one with a failing half.
 
-    Only the vertices with the best record are tried: `merits[0]` is each one's running gain per
-    unit of width. Return (side, vertex, deadline, 2), or 0 in place of 2 if that half fails.
+    Only the vertices with the best record are tried: the RECORD row is each one's running gain
+    per unit of width. Return (side, vertex, deadline, 2), or 0 in place of 2 if that half fails.
     """
     size = len(starts) - 1
-    record, promise, trial = merits[0], merits[1], scratch[TRIAL : TRIAL + 2]
-    volume = _volume(deadlines)
+    record, promise, trial = merits[RECORD], merits[PROMISE], scratch[TRIAL : TRIAL + 2]
+    room = _room(deadlines, worth, merits, scratch)
     for vertex in range(size):
         width = deadlines[0, vertex] + deadlines[1, vertex] - (size - 1)
         promise[vertex] = record[vertex] * width * (0.5 + _uniform(counters))
@@ -272,7 +411,8 @@ def _look_ahead(
             if not _settle(starts, neighbours, candidate, trial, scratch, counters):
                 record[vertex] = min(UNTRIED, 1.1 * record[vertex])
                 return side, vertex, deadline, 0
-            gain *= volume - _volume(trial)
+            gain *= max(room - _room(trial, worth, merits, scratch), 1e-9)
+            counters[STEPS] += 4 * size
         rate = gain**0.5 / width
         record[vertex] = rate if record[vertex] == UNTRIED else 0.8 * record[vertex] + 0.2 * rate
         if gain > best_gain:
@@ -288,21 +428,24 @@ def propagate(
 
 
 @kernel(
-    "void(i4[::1], i4[::1], i4[::1], i8, i8, i8, i4[:, :, ::1], i1[::1], f8[::1], i4[::1],"
-    " i4[:, ::1], f8[:, ::1], i8[::1])"
+    "void(i4[::1], i4[::1], i4[::1], u8[:, :, ::1], i8, i8, f8[::1], i8, i4[:, :, ::1], i1[::1],"
+    " f8[::1], i4[::1], i4[:, ::1], u8[:, ::1], f8[:, ::1], i8[::1])"
 )
 def descend(
     starts: Integers,
     neighbours: Integers,
     twins: Integers,
+    balls: Bits,
     candidate: int,
     ends: int,
+    worth: NDArray[np.float64],
     budget: int,
     stack: Integers,
     marks: NDArray[np.int8],
     shares: NDArray[np.float64],
     tokens: Integers,
     scratch: Integers,
+    due: Bits,
     merits: NDArray[np.float64],
     counters: NDArray[np.int64],
 ) -> None:
@@ -313,13 +456,25 @@ def descend(
     """
     size = len(starts) - 1
     top, written = counters[TOP], counters[TOKENS]
-    while 0 < top < len(stack) and written + size + 5 <= len(tokens) and counters[STEPS] < budget:
+    while 0 < top < len(stack) and written + size + 6 <= len(tokens) and counters[STEPS] < budget:
         node, mark, share = stack[top - 1], marks[top - 1], shares[top - 1]
         if mark & AFTER_REVERSAL:
             tokens[written], tokens[written + 1] = SYMMETRY, 1
             for vertex in range(size):
                 tokens[written + 2 + vertex] = vertex
             written += size + 2
+        if mark < DEAD and len(balls):
+            tokens[written] = SHAVE
+            written, counters[OVERFLOW] = written + 1, -1
+            mark = shave(starts, neighbours, balls, candidate, budget, node, scratch, due, counters)
+            if mark == PAUSED:
+                marks[top - 1] = OPEN
+                break
+            cause = 0 if mark == DEAD else _crowded_stretch(node, scratch)
+            if cause or mark == DEAD:
+                mark, node[0, 0] = DEAD, cause
+                if counters[OVERFLOW] >= 0:
+                    _blame(counters[OVERFLOW], candidate // 10, merits)
         counters[NODES] += 1
         if mark >= DEAD:
             cause = node[0, 0]  # A dead node has no more use for its windows.
@@ -333,9 +488,9 @@ def descend(
             counters[FOUND] = 1
             break
         if side == -2:
-            probes = size if share > 0.2 else PROBES  # The first choices weigh the most.
+            probes = FIRST_PROBES if share > 0.2 else PROBES  # The first choices weigh the most.
             side, vertex, deadline, ways = _look_ahead(
-                starts, neighbours, candidate, node, probes, scratch, merits, counters
+                starts, neighbours, candidate, node, probes, worth, scratch, merits, counters
             )
         tokens[written], tokens[written + 1] = SPLIT + side, vertex
         tokens[written + 2] = size - 1 - deadline if side else deadline

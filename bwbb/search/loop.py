@@ -98,7 +98,7 @@ class CandidateLoop:
         self.reporter.trying(tree.candidate if tree else self._candidates()[-1], assignment.words)
         seed = hash((self.options.seed, portfolio.earlier_work))  # A resumed run does new work.
         if tree and entry:
-            return tree.task(entry, seed, self.options.sdp_solver)
+            return tree.task(entry, seed, self.options, arm.merits)
         hint, self._hint = self._hint, None
         order = self.interval.order_of(arm.part)
         return Task(arm.strategy, arm.part, self._candidates()[0], seed, order=order, hint=hint)

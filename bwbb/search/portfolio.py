@@ -16,8 +16,8 @@ from bwbb.search.trees import Context, OpenNode, Tree, tree_name
 ANNEALING = Strategy("annealing")
 FILL_ENDS = Strategy("descent", -1)
 LOOK_AHEAD = Strategy("descent", 0)
-ENDS_THEN_LOOK_AHEAD = Strategy("descent", 2)
-DESCENTS = [FILL_ENDS, LOOK_AHEAD, ENDS_THEN_LOOK_AHEAD]
+END_THEN_LOOK_AHEAD = Strategy("descent", 1)
+DESCENTS = [FILL_ENDS, LOOK_AHEAD, END_THEN_LOOK_AHEAD]
 
 # From coarse to fine. When a model cannot refute the smallest open candidate, the next one starts.
 CLAUSE_MODELS = [Strategy("clauses", 1, 1)]
@@ -117,6 +117,8 @@ class Portfolio:
         arm, tree = assignment.arm, assignment.tree
         self.work += outcome.work
         arm.work += outcome.work
+        if outcome.merits is not None:
+            arm.merits = outcome.merits
         if tree and assignment.entry:
             tree.record(assignment.entry, outcome)
         if tree and not tree.open:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bwbb import sdp
-from bwbb.search import windows
+from bwbb.search import shaving, windows
 from bwbb.search.models import partition_for
 from bwbb.search.nodes import Step
 from bwbb.search.splitting import Split
@@ -53,6 +53,8 @@ class Relaxations:
         self._unsaved = 0.0
 
     def advance(self, task: Task) -> Outcome:
+        if self._solver is None and not task.root and (shaved := shaving.shave(task)):
+            return shaved
         outcome = Outcome(0)
         relay = _Relay(task, outcome)
         if (solver := self._solver or self._start(task, relay, outcome)) is None:

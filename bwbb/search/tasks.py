@@ -4,11 +4,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bwbb.graph import Graph, Integers
 from bwbb.search.nodes import Node, Page, Step
 from bwbb.search.symmetry import twin_classes
 
 Method = Literal["annealing", "descent", "clauses", "sdp"]
+Merits = NDArray[np.float64]
+"""What descent has learnt of where to split. An arm keeps it from tree to tree."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,12 @@ class Task:
     patience: float = 0
     """How much more work the node deserves before it is split."""
     logging: bool = False
+    shaving: bool = True
     sdp_solver: str = "auto"
     order: Integers | None = None
     """For annealing, the best order. `candidate` is then the lower bound, at which it stops."""
     hint: Integers | None = None
+    merits: Merits | None = None
     root: bool = False
     stored: tuple[dict[str, Any], bytes | None] | None = None
     """What the cache has of a root's relaxation."""
@@ -82,6 +89,7 @@ class Outcome:
     """This strategy cannot refute this candidate, nor a larger one."""
     hint: Integers | None = None
     """An order without far edges in some coarse partition."""
+    merits: Merits | None = None
     relaxation: tuple[Any, ...] | None = None
     """For the cache: the arguments of `save_relaxation`, after the graph."""
     page: Page | None = None

@@ -7,12 +7,14 @@ from typing import Any
 
 from bwbb.cache import Cache
 from bwbb.graph import Graph
+from bwbb.options import Options
 from bwbb.results import Stats
 from bwbb.search import kernels, models, windows
 from bwbb.search.nodes import Node, Page, Step
 from bwbb.search.spool import Spool
-from bwbb.search.tasks import Outcome, Part, Strategy, Task
+from bwbb.search.tasks import Merits, Outcome, Part, Strategy, Task
 
+PROPAGATION = "window propagation"
 PATIENCE = 20_000
 """Work after which a node is split. It bounds a solver's memory, and the size of its proof."""
 SHORT_PATIENCE = 4_000
@@ -60,6 +62,7 @@ class Tree:
         self.name = tree_name(part, strategy)
         self.open: list[OpenNode] = []
         self.nodes = 0
+        self._has_leaves = False
         effort = effort or {}
         self.work: float = effort.get("work", 0)
         self.futile: bool = effort.get("futile", False)
@@ -86,7 +89,7 @@ class Tree:
     @property
     def words(self) -> str:
         if self.strategy.method == "descent":
-            return "window propagation"
+            return PROPAGATION
         blocks = self._partition.blocks if self._partition else 0
         if self.strategy.method == "sdp":
             return f"the {blocks}-partition SDP"
@@ -95,7 +98,9 @@ class Tree:
     @property
     def reason(self) -> str:
         tree = f"a tree of {self.nodes:,} nodes" if self.nodes > 1 else "the root"
-        return f"{self.words} refutes {self.candidate} ({tree})"
+        return (
+            f"{self.words if self._has_leaves else PROPAGATION} refutes {self.candidate} ({tree})"
+        )
 
     @property
     def witness(self) -> dict[str, Any]:
@@ -112,7 +117,7 @@ class Tree:
                     return entry
         return None
 
-    def task(self, entry: OpenNode, seed: int, sdp_solver: str) -> Task:
+    def task(self, entry: OpenNode, seed: int, options: Options, merits: Merits | None) -> Task:
         patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
         # Building a model is no sign that its node is hard.
         patience += int(models.entry_cost(self.strategy, self.part.graph, self.candidate) or 0) // 2
@@ -131,7 +136,9 @@ class Tree:
             entry.node,
             patience - entry.work,
             logging=self._context.certifying or self._context.caching,
-            sdp_solver=sdp_solver,
+            shaving=options.shaving,
+            sdp_solver=options.sdp_solver,
+            merits=merits,
             root=root,
             stored=stored,
             pages=pages,
@@ -204,5 +211,6 @@ class Tree:
 
     def _keep(self, node: Node, step: Step) -> None:
         self.nodes += step.nodes
+        self._has_leaves |= step.leaf is not None
         if self._context.certifying:
             self.spool.add(node, step)

@@ -22,7 +22,10 @@ from tests.search.support import PRUNE_SETTINGS, run
 
 def solve(graph, draw, folder, **limits):
     """`run` checks the order and verifies the certificate."""
-    options = {switch: draw.random() < 0.5 for switch in ("cheap_bounds", "heuristics", "descent")}
+    options = {
+        switch: draw.random() < 0.5
+        for switch in ("cheap_bounds", "heuristics", "descent", "shaving")
+    }
     options["descent"] |= options["heuristics"]  # Or else annealing would never give way.
     options |= {"prune": draw.choice(PRUNE_SETTINGS), "seed": draw.randrange(100)}
     options |= {"threads": draw.choice([1, 1, 2]), "sdp_solver": "admm"}

@@ -41,6 +41,36 @@ def propagate(graph, candidate, windows):
             return list(zip(first, last, strict=True))
 
 
+def shave(graph, candidate, windows):
+    """The fixpoint of propagation and the ball rule, or None if they fail."""
+    size, network = graph.vertices, to_networkx(graph)
+    balls = [
+        (vertex, radius, set(nx.single_source_shortest_path_length(network, vertex, radius)))
+        for vertex in range(size)
+        for radius in range(1, (size - 2) // candidate + 1)
+    ]
+    while windows := propagate(graph, candidate, windows):
+        first, last = (list(side) for side in zip(*windows, strict=True))
+        for place in range(size):
+            early = {vertex for vertex in range(size) if windows[vertex][1] <= place}
+            late = {vertex for vertex in range(size) if windows[vertex][0] >= place}
+            for vertex, radius, ball in balls:
+                if len(early | ball) > place + 1:
+                    first[vertex] = max(first[vertex], place - radius * candidate + 1)
+                if len(late | ball) > size - place:
+                    last[vertex] = min(last[vertex], place + radius * candidate - 1)
+        if (shaved := list(zip(first, last, strict=True))) == windows:
+            return windows
+        windows = shaved
+    return None
+
+
+def to_networkx(graph):
+    network = nx.empty_graph(graph.vertices)
+    network.add_edges_from(zip(*(ends.tolist() for ends in graph.edge_ends()), strict=True))
+    return network
+
+
 def are_twins(graph, one, other):
     ones, others = set(graph.adjacent(one).tolist()), set(graph.adjacent(other).tolist())
     return ones == others or ones | {one} == others | {other}
@@ -64,18 +94,20 @@ def cadical_proof(clauses):
 class Prover:
     """Builds a random tree. Below `depth`, `attach` closes a node; so it does any that is met."""
 
-    def __init__(self, graph, candidate, seed=0, depth=None, attach=None):
+    def __init__(self, graph, candidate, seed=0, depth=None, attach=None, shaving=0):
         self.graph, self.candidate, self.draw = graph, candidate, random.Random(seed)
-        self.attach = attach or self.clause_leaf
+        self.attach, self.shaving = attach or self.clause_leaf, shaving
         self.tokens, self.leaves, self.leaf_windows, self.symmetries = [], [], [], []
-        network = nx.empty_graph(graph.vertices)
-        network.add_edges_from(zip(*(ends.tolist() for ends in graph.edge_ends()), strict=True))
+        network = to_networkx(graph)
         found = islice(nx.isomorphism.GraphMatcher(network, network).isomorphisms_iter(), 12)
         self.automorphisms = [[image[vertex] for vertex in network] for image in found]
         self.node([(0, graph.vertices - 1)] * graph.vertices, 10**9 if depth is None else depth)
 
     def node(self, windows, depth):
         windows = propagate(self.graph, self.candidate, windows)
+        while self.shaving and self.candidate and self.draw.random() < self.shaving:
+            self.tokens.append(6)
+            windows = windows and shave(self.graph, self.candidate, windows)
         if windows is None:
             self.tokens.append(0)
             return

@@ -21,7 +21,7 @@ def walked(graph, candidate, tokens, chunk=2**20):
 
 
 def unproven(graph, candidate, seed, depth=None):
-    return Prover(graph, candidate, seed, depth, attach=lambda windows: None)
+    return Prover(graph, candidate, seed, depth, attach=lambda windows: None, shaving=0.3)
 
 
 @pytest.mark.parametrize("work, chunk", [(10**7, 2**20), (2, 3)])
@@ -71,7 +71,9 @@ SAME, FLIP = [0, 1, 2, 3, 4], [4, 3, 2, 1, 0]
         ([1, 0, 1, 3, 4, 0, 0, 1], "branch missing"),
         ([3, 3], "more tokens"),
         ([0], "does not fail"),
-        ([6], "cannot start"),
+        ([7], "cannot start"),
+        ([6], "branch missing"),
+        ([6, 0], "does not fail"),
         ([5, 0, 4], "has room"),
         ([5, 3, 1], "has room"),
         ([5, -(2**31), 2**31 - 1], "has room"),
@@ -106,6 +108,13 @@ def test_a_tree_deeper_than_the_limit_is_rejected(monkeypatch, limit):
     monkeypatch.setattr(tree_module, limit, 2)
     with pytest.raises(Rejection, match="too deep"):
         walked(PATH, 4, tokens)
+
+
+def test_a_graph_whose_balls_are_too_large_is_not_shaved(monkeypatch):
+    assert len(walked(PATH, 1, [6, 3])) == 1
+    monkeypatch.setattr(tree_module, "MOST_BALL_BYTES", 3 * 5 * 8)
+    with pytest.raises(Rejection, match="oversized"):
+        walked(PATH, 1, [6, 3])
 
 
 def test_a_crowded_stretch_closes_a_node_and_a_full_one_does_not():

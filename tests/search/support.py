@@ -19,7 +19,7 @@ HARD = generate("hypercube", [7], shuffle=1)
 MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [7], shuffle=1), 13
 """It takes some seconds."""
 PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
-SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False}
+SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False, "shaving": False}
 """Descent is then a last resort, so that the SDP and clause learning get to prune."""
 
 

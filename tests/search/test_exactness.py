@@ -1,5 +1,6 @@
 """The search against brute force."""
 
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -9,9 +10,11 @@ import pytest
 
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.search import clauses, crew, descent, portfolio
+from bwbb.search import clauses, crew, descent, kernels, portfolio, shaving
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
 from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
+
+SHAVED = SEARCH_ALONE | {"shaving": True}
 
 
 @cache
@@ -46,7 +49,8 @@ def test_decide_agrees_with_brute_force_and_is_certified(prune, tmp_path):
 @pytest.fixture
 def tiny_slices(monkeypatch):
     """Make small graphs go through what large ones do: pausing, dealing and splitting."""
-    monkeypatch.setattr(descent, "STEPS_PER_UNIT", 200)
+    monkeypatch.setattr(kernels, "STEPS_PER_UNIT", 200)
+    monkeypatch.setattr(shaving, "LEAST_WORK", 0)
     monkeypatch.setattr(descent, "GLANCE", 1)
     monkeypatch.setattr(clauses, "GLANCE", 0)
     monkeypatch.setattr(crew, "LONGEST_SLICE", 6)
@@ -54,12 +58,15 @@ def tiny_slices(monkeypatch):
 
 
 @pytest.mark.usefixtures("tiny_slices")
-@pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "ENDS_THEN_LOOK_AHEAD"])
-def test_each_descent_alone_in_tiny_slices(strategy, monkeypatch, tmp_path):
+@pytest.mark.parametrize("ball_bytes", [0, 10**6], ids=["too large to shave", "shaved"])
+@pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "END_THEN_LOOK_AHEAD"])
+def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tmp_path):
+    monkeypatch.setattr(shaving, "MOST_BALL_BYTES", ball_bytes)
+    monkeypatch.setattr(shaving, "_latest", deque(maxlen=1))
     monkeypatch.setattr(portfolio, "DESCENTS", [getattr(portfolio, strategy)])
     symmetric = [generate("torus", [4]), generate("hypercube", [4]), generate("grid", [4, 5])]
     for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
-        result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SEARCH_ALONE)
+        result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SHAVED)
         assert result.lower == result.upper == bandwidth
 
 
@@ -91,6 +98,23 @@ def test_components_are_worked_on_side_by_side(monkeypatch, tmp_path):
             switches = {"cheap_bounds": False, "heuristics": bool(index % 2)}
             result = run(graph, certificate=tmp_path / "proof", **switches)
             assert result.lower == result.upper == max(bandwidth for _, bandwidth in pieces)
+
+
+@pytest.mark.usefixtures("tiny_slices")
+@pytest.mark.parametrize("method", ["clauses", "sdp"])
+def test_a_model_is_built_on_the_shaved_windows(method, tmp_path):
+    pruned = 0
+    for seed in range(5):
+        graph = generate("regular", [22, 6, seed])
+        result = run(graph, prune=(method,), certificate=tmp_path / "proof", **SHAVED)
+        assert result.lower == result.upper == run(graph, prune=(), shaving=False).upper
+        pruned += result.stats.pruned_by_clauses + result.stats.pruned_by_sdp
+    assert pruned > 3
+
+
+def test_a_tree_without_leaves_is_credited_to_propagation():
+    result = run(generate("regular", [60, 6, 1]), prune=("clauses",), decide=18, **SHAVED)
+    assert result.lower_reason == "window propagation refutes 18 (the root)"
 
 
 def test_the_sdp_prunes_below_the_root(tmp_path):

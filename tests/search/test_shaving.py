@@ -1,0 +1,73 @@
+import random
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+
+from bwbb.search import shaving, windows
+from bwbb.search.nodes import Node
+from bwbb.search.tasks import Strategy, Task
+from tests.checker import prover
+from tests.checker.test_tree import walked
+from tests.reference import exact_bandwidth, from_networkx, orders_within, random_graph
+from tests.search.support import fits, random_windows, whole_part
+
+
+def shaved(graph, candidate, deadlines, work=1e6):
+    node = Node.single(deadlines, 1.0, False)
+    task = Task(Strategy("descent"), whole_part(graph), candidate, 0, node, work=work)
+    while outcome := shaving.shave(task):
+        if not outcome.step.children:
+            return None
+        task = replace(task, node=outcome.step.children[0])
+    return task.node.deadlines(graph.vertices)
+
+
+def pairs(deadlines):
+    return list(zip(*(ends.tolist() for ends in windows.first_and_last(deadlines)), strict=True))
+
+
+def test_shaving_keeps_every_ordering():
+    failed = shrunk = 0
+    for seed in range(400):
+        graph, draw = random_graph(seed, 5, 7), random.Random(seed)
+        candidate = max(1, exact_bandwidth(graph) - draw.randrange(2))
+        before = windows.propagated(graph, candidate, random_windows(graph.vertices, draw))
+        if before is None:
+            continue
+        after = shaved(graph, candidate, before)
+        for order in orders_within(graph, candidate):
+            assert fits(order, before) == (after is not None and fits(order, after))
+        failed += after is None
+        shrunk += after is not None and (after < before).any()
+    assert failed > 30
+    assert shrunk > 30
+
+
+@pytest.mark.parametrize("work", [0, 1e6], ids=["pausing", "in one go"])
+def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
+    monkeypatch.setattr(shaving, "LEAST_WORK", 0)
+    shrunk = 0
+    for seed in range(250):
+        graph, draw = random_graph(seed, 6, 30), random.Random(seed)
+        candidate = draw.randint(1, graph.vertices // 2)
+        before = windows.propagated(graph, candidate, random_windows(graph.vertices, draw))
+        if before is not None:
+            after = shaved(graph, candidate, before, work)
+            found = None if after is None else pairs(after)
+            assert found == prover.shave(graph, candidate, pairs(before))
+            shrunk += found not in (None, pairs(before))
+    assert shrunk > 20
+
+
+@pytest.mark.parametrize("vertices", [63, 64, 65, 130])
+def test_balls_may_span_several_words(vertices):
+    graph = from_networkx(nx.barabasi_albert_graph(vertices, 2, seed=0))
+    root = windows.whole(vertices)
+    candidate = next(at for at in range(2, vertices) if shaved(graph, at, root) is not None)
+    found = pairs(shaved(graph, candidate, root))
+    assert found != pairs(root)
+    assert (
+        [found] == [prover.shave(graph, candidate, pairs(root))] == walked(graph, candidate, [6, 3])
+    )
+    assert walked(graph, candidate - 1, [6, 0]) == []
