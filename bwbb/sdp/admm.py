@@ -40,7 +40,7 @@ class Schedule:
 
 
 # A tiny penalty in effect forbids far edges. That finds the sign soonest, but not the value.
-FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=15, power=2, least=0.002, step=1.9)
+FOR_SIGN = Schedule(cold=0.3, warm=0.1, offset=15, power=3, least=0.0005, step=1.9)
 FOR_VALUE = Schedule(cold=10, warm=2, offset=100, power=5, least=0.5, step=1.7)
 
 
