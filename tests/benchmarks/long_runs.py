@@ -20,9 +20,11 @@ from tests.search.support import command
 
 
 def start(graph, folder, *options):
-    write_graph(folder / "graph.mtx", graph, "")
-    arguments = folder / "graph.mtx", "--cache", folder / "cache.sqlite", "--json", "--quiet"
-    return subprocess.Popen(command("solve", *arguments, *options), stdout=subprocess.PIPE)
+    """Start `solve`, or `decide` if the first option is a candidate."""
+    write_graph(path := folder / "graph.mtx", graph, "")
+    name = "decide" if options and str(options[0]).isdigit() else "solve"
+    line = command(name, path, *options, "--cache", folder / "cache.sqlite", "--json", "--quiet")
+    return subprocess.Popen(line, stdout=subprocess.PIPE)
 
 
 def finish(process):
@@ -124,8 +126,9 @@ def timed(graph, folder, options, interrupt_after=None):
     except subprocess.TimeoutExpired:
         process.send_signal(signal.SIGINT)
     result, seconds = finish(process), time.monotonic() - began
-    print(f"{seconds:.1f} s: {result['lower']}..{result['upper']} {result['stats']}", flush=True)
-    assert interrupt_after or result["status"] == "optimal"
+    print(f"{seconds:.1f} s: {result['lower']}..{result['upper']}, {result['lower_reason']}")
+    print(result["stats"], flush=True)
+    assert interrupt_after or result["status"] in ("optimal", "decided")
     return seconds
 
 
