@@ -1,12 +1,10 @@
-"""Compiles the hot loops with numba, once per installation.
-
-numba notices a change only in the file of the kernel that it loads, so a kernel may call
-helpers of its own file alone.
-"""
+"""Compiles the hot loops with numba, once per installation."""
 
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,7 +12,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
 
 from bwbb import clock
 
@@ -52,6 +50,15 @@ class _Stopwatch(event.Listener):
             clock.discount(time.monotonic() - start)
 
 
+def _files_behind(function: Callable[..., Any], found: set[str]) -> set[str]:
+    """The source files of `function` and of the compiled functions that it may call."""
+    found.add(function.__code__.co_filename)
+    for value in function.__globals__.values():
+        if is_jitted(value) and value.py_func.__code__.co_filename not in found:
+            _files_behind(value.py_func, found)
+    return found
+
+
 def kernel(signature: str) -> Callable[[Function], Function]:
     """Compile an entry point, or load it from disk, as its module is imported.
 
@@ -59,6 +66,10 @@ def kernel(signature: str) -> Callable[[Function], Function]:
     """
 
     def decorate(function: Function) -> Function:
+        # numba names the cached code after the function, and watches the function's file alone.
+        if others := _files_behind(function, set()) - {function.__code__.co_filename}:
+            sources = b"".join(Path(file).read_bytes() for file in sorted(others))
+            function.__qualname__ += f"_{zlib.crc32(sources):08x}"
         options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         with _loading_lightly():
             try:

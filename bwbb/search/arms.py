@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from bwbb.search.tasks import Merits, Part, Strategy
+from bwbb.search.branching import Merits
+from bwbb.search.tasks import Part, Strategy
 from bwbb.search.trees import Tree
 
 

@@ -48,7 +48,7 @@ class Clauses:
 
     def advance(self, task: Task) -> Outcome:
         start = self._work
-        if self._solver is None and (shaved := shaving.shave(task)):
+        if self._solver is None and (shaved := shaving.first_step(task)):
             return shaved
         if self._solver is None and (split := self._halve_by_reversal()):
             return Outcome(1 + task.part.graph.vertices / 10, split.step(self._node.share))

@@ -16,7 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.graph import Integers
-from bwbb.search import kernels
+
+FAILED, SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = 0, 1, 3, 4, 5, 6  # Tokens. A split adds its side.
+OPEN, AFTER_REVERSAL, DEAD = 0, 1, 2  # Bits that mark a stacked node.
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Node:
 
     @classmethod
     def single(cls, deadlines: Integers, share: float, symmetric: bool) -> "Node":
-        return cls.stacked(deadlines[None], [kernels.OPEN], [share], symmetric)
+        return cls.stacked(deadlines[None], [OPEN], [share], symmetric)
 
     @classmethod
     def stacked(
@@ -97,7 +99,7 @@ class Step:
     def proof(self) -> list[bytes | Node]:
         """Runs of tokens, and the children whose proofs go between them."""
         if self.leaf is not None:
-            return [np.array(kernels.LEAF, "<i4").tobytes()]
+            return [np.array(LEAF, "<i4").tobytes()]
         assert self.evidence is not None
         tokens, offset = zlib.decompress(self.evidence), 0
         pieces: list[bytes | Node] = []

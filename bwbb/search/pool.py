@@ -96,27 +96,13 @@ class LocalPool:
         self._can_start = True
 
     def slots(self, work: float) -> Mapping[str, Executor]:
-        for name, process in list(self._workers.items()):
-            if not process.alive:
-                self._workers.pop(name).kill()
-                if process.greeting.cancelled() or process.greeting.exception():
-                    self._give_up("one ended as it started")
+        self._drop_the_dead()
         ready = {
             name: process for name, process in self._workers.items() if process.greeting.done()
         }
-        # With more cores, the first stays at work until another can take over.
-        in_prelude = work < PRELUDE * self._threads or not (ready or self._threads == 1)
-        in_prelude = (in_prelude and self._started < self._threads) or not self._can_start
-        while (
-            self._can_start
-            and work > HEAD_START
-            and len(self._workers) < self._threads - in_prelude
-        ):
-            self._started += 1
-            try:
-                self._workers[f"worker {self._started}"] = WorkerProcess()
-            except OSError as error:
-                self._give_up(str(error))
+        in_prelude = self._is_in_prelude(work, bool(ready))
+        if work > HEAD_START:
+            self._start_workers(self._threads - in_prelude)
         return {"prelude": self._prelude, **ready} if in_prelude else ready
 
     def close(self) -> None:
@@ -124,6 +110,29 @@ class LocalPool:
             process.kill()
         self._prelude.submit(worker.forget, self._run)
         self._prelude.shutdown(wait=False)
+
+    def _is_in_prelude(self, work: float, relieved: bool) -> bool:
+        if not self._can_start:
+            return True
+        if self._started >= self._threads:  # Its own successor has been started.
+            return False
+        # With more cores, the first stays at work until another is working.
+        return work < PRELUDE * self._threads or (self._threads > 1 and not relieved)
+
+    def _start_workers(self, wanted: int) -> None:
+        while self._can_start and len(self._workers) < wanted:
+            self._started += 1
+            try:
+                self._workers[f"worker {self._started}"] = WorkerProcess()
+            except OSError as error:
+                self._give_up(str(error))
+
+    def _drop_the_dead(self) -> None:
+        for name, process in list(self._workers.items()):
+            if not process.alive:
+                self._workers.pop(name).kill()
+                if process.greeting.cancelled() or process.greeting.exception():
+                    self._give_up("one ended as it started")
 
     def _give_up(self, cause: str) -> None:
         if self._can_start:

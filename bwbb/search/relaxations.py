@@ -53,7 +53,7 @@ class Relaxations:
         self._unsaved = 0.0
 
     def advance(self, task: Task) -> Outcome:
-        if self._solver is None and not task.root and (shaved := shaving.shave(task)):
+        if self._solver is None and not task.root and (shaved := shaving.first_step(task)):
             return shaved
         outcome = Outcome(0)
         relay = _Relay(task, outcome)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from bwbb.graph import Graph, Integers
-from bwbb.search import kernels, symmetry, windows
-from bwbb.search.nodes import Node, Step
+from bwbb.search import symmetry, windows
+from bwbb.search.nodes import FAILED, SPLIT, SYMMETRY, Node, Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +39,15 @@ class Split:
         justification = [np.empty(0, dtype=np.int32)]
         for reverses, image in self.symmetries:
             self._exclude(second, self.side ^ reverses, image[self.vertex])
-            justification += [np.array([kernels.SYMMETRY, reverses]), image]
+            justification += [np.array([SYMMETRY, reverses]), image]
 
         position = size - 1 - self.deadline if self.side else self.deadline
-        runs: list[list[int]] = [[kernels.SPLIT + self.side, self.vertex, position]]
+        runs: list[list[int]] = [[SPLIT + self.side, self.vertex, position]]
         alive = []
         for child, preamble in ((first, []), (second, np.concatenate(justification).tolist())):
             runs[-1] += preamble
             if (shrunk := windows.propagated(self.graph, self.candidate, child)) is None:
-                runs[-1].append(kernels.FAILED)
+                runs[-1].append(FAILED)
             else:
                 alive.append(shrunk)
                 runs.append([])

@@ -4,16 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bwbb.graph import Graph, Integers
+from bwbb.search.branching import Merits
 from bwbb.search.nodes import Node, Page, Step
 from bwbb.search.symmetry import twin_classes
 
 Method = Literal["annealing", "descent", "clauses", "sdp"]
-Merits = NDArray[np.float64]
-"""What descent has learnt of where to split. An arm keeps it from tree to tree."""
 
 
 @dataclass(frozen=True)

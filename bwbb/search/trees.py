@@ -9,10 +9,11 @@ from bwbb.cache import Cache
 from bwbb.graph import Graph
 from bwbb.options import Options
 from bwbb.results import Stats
-from bwbb.search import kernels, models, windows
-from bwbb.search.nodes import Node, Page, Step
+from bwbb.search import models, windows
+from bwbb.search.branching import Merits
+from bwbb.search.nodes import FAILED, Node, Page, Step
 from bwbb.search.spool import Spool
-from bwbb.search.tasks import Merits, Outcome, Part, Strategy, Task
+from bwbb.search.tasks import Outcome, Part, Strategy, Task
 
 PROPAGATION = "window propagation"
 PATIENCE = 20_000
@@ -77,7 +78,7 @@ class Tree:
         deadlines = windows.propagated(part.graph, candidate, whole)
         self.root = Node.single(whole if deadlines is None else deadlines, 1.0, symmetric=True)
         if deadlines is None:
-            self._keep(self.root, Step.of_tokens([[kernels.FAILED]]))
+            self._keep(self.root, Step.of_tokens([[FAILED]]))
         else:
             self._adopt((self.root,))
 

@@ -1,9 +1,9 @@
-"""The windows of a node, as the deadlines that `kernels` describes."""
+"""The windows of a node, as the deadlines that `propagation` describes."""
 
 import numpy as np
 
 from bwbb.graph import Graph, Integers
-from bwbb.search import kernels
+from bwbb.search import propagation
 
 
 def whole(vertices: int) -> Integers:
@@ -21,12 +21,12 @@ def is_reversible(deadlines: Integers) -> bool:
 
 def fresh_scratch(vertices: int) -> Integers:
     """Working space in which every vertex counts as changed."""
-    return np.full((kernels.SCRATCH_ROWS, vertices), vertices, dtype=np.int32)
+    return np.full((propagation.SCRATCH_ROWS, vertices), vertices, dtype=np.int32)
 
 
 def propagated(graph: Graph, candidate: int, deadlines: Integers) -> Integers | None:
     """The fixpoint, or None if it shows that no ordering within the windows meets `candidate`."""
     deadlines = np.array(deadlines, dtype=np.int32)
     scratch = fresh_scratch(graph.vertices)
-    alive = kernels.propagate(graph.starts, graph.neighbours, candidate, deadlines, scratch)
+    alive = propagation.propagate(graph.starts, graph.neighbours, candidate, deadlines, scratch)
     return deadlines if alive else None

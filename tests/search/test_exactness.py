@@ -10,7 +10,7 @@ import pytest
 
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.search import clauses, crew, descent, kernels, portfolio, shaving
+from bwbb.search import clauses, crew, descent, portfolio, propagation, shaving
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
 from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
 
@@ -49,7 +49,7 @@ def test_decide_agrees_with_brute_force_and_is_certified(prune, tmp_path):
 @pytest.fixture
 def tiny_slices(monkeypatch):
     """Make small graphs go through what large ones do: pausing, dealing and splitting."""
-    monkeypatch.setattr(kernels, "STEPS_PER_UNIT", 200)
+    monkeypatch.setattr(propagation, "STEPS_PER_UNIT", 200)
     monkeypatch.setattr(shaving, "LEAST_WORK", 0)
     monkeypatch.setattr(descent, "GLANCE", 1)
     monkeypatch.setattr(clauses, "GLANCE", 0)

@@ -16,7 +16,7 @@ from tests.search.support import fits, random_windows, whole_part
 def shaved(graph, candidate, deadlines, work=1e6):
     node = Node.single(deadlines, 1.0, False)
     task = Task(Strategy("descent"), whole_part(graph), candidate, 0, node, work=work)
-    while outcome := shaving.shave(task):
+    while outcome := shaving.first_step(task):
         if not outcome.step.children:
             return None
         task = replace(task, node=outcome.step.children[0])

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pytest
 
-from bwbb.search import kernels, windows
+from bwbb.search import propagation, windows
 from tests.checker.prover import propagate
 from tests.reference import exact_bandwidth, orders_within, random_graph
 from tests.search.support import fits, random_windows
@@ -51,7 +51,7 @@ def test_a_stretch_is_called_crowded_exactly_when_one_is():
             if np.count_nonzero((first >= low) & (last <= high)) > high - low + 1
         ]
         deadlines = np.array([last, size - 1 - first])
-        found = kernels._crowded_stretch.py_func(deadlines, windows.fresh_scratch(size))
+        found = propagation.crowded_stretch.py_func(deadlines, windows.fresh_scratch(size))
         assert found in (overfull or [0])
         crowded += bool(found)
     assert 40 < crowded < 360
