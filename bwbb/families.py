@@ -35,7 +35,7 @@ def generate(family: str, arguments: Sequence[int], *, shuffle: int | None = Non
             if not isinstance(value, int | np.integer) or value < least:
                 raise InputError(f"{name} must be a whole number of at least {least}")
         if shuffle is not None and shuffle < 0:
-            raise InputError("the seed of --shuffle must be at least 0")
+            raise InputError("--shuffle must be a number, 0 or more")
         graph = chosen.build(*map(int, arguments))
     except InputError as error:
         raise InputError(f"{request}: {error}") from None

@@ -13,14 +13,13 @@ from bwbb.api.job import Job, swept_or_given
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
 from bwbb.checker.writer import write_certificate
+from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.partition import Partition
 from bwbb.results import Progress
 
 if TYPE_CHECKING:
     from bwbb import sdp
-
-_PROPAGATION_FAILS, _ATTACHED_LEAF = 0, 3
 
 
 def relax(
@@ -106,7 +105,8 @@ class Request:
 
         graph = job.input.graph
         if export is not None:
-            sdp.export(graph, sizes, self.reach, export, model=self.model, signs=self.signs)
+            with _naming_the_graph(job):
+                sdp.export(graph, sizes, self.reach, export, model=self.model, signs=self.signs)
         with self._keywords(job) as keywords:
             result = sdp.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
         return replace(result, seconds=job.seconds)
@@ -130,7 +130,7 @@ class Request:
             job.progress(Progress(job.seconds, 0, given, candidate, activity))
 
         limit = options.time_limit
-        with Cache(job.cache, job.warn) as store:
+        with _naming_the_graph(job), Cache(job.cache, job.warn) as store:
             yield {
                 "solver": options.sdp_solver,
                 "model": self.model,
@@ -149,20 +149,30 @@ class Request:
             store.save_order(graph, np.arange(graph.vertices), job.input.name)
 
 
+@contextmanager
+def _naming_the_graph(job: Job) -> Iterator[None]:
+    from bwbb import sdp
+
+    try:
+        yield
+    except sdp.Misfit as misfit:
+        raise InputError(f"{job.input.name}: {misfit}") from None
+
+
 def _certify(path: PathLike, graph: Graph, result: "sdp.BoundResult") -> None:
     """The witness is a tree of one node, which the dual closes unless propagation does."""
-    from bwbb.search import windows
+    from bwbb.search import nodes, windows
 
     order, _ = swept_or_given(graph, reverse=True)
     if not result.lower:
         write_certificate(path, graph, 0, order, {"kind": "trivial"})
         return
     candidate = result.lower - 1
-    token, leaves = _PROPAGATION_FAILS, []
+    token, leaves = nodes.FAILED, []
     if windows.propagated(graph, candidate, windows.whole(graph.vertices)) is not None:
         assert result.dual, "without a dual the candidate is 0, which any edge refutes"
         leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
-        token, leaves = _ATTACHED_LEAF, [(leaf, result.dual)]
+        token, leaves = nodes.LEAF, [(leaf, result.dual)]
     witness = {"kind": "tree", "candidate": candidate}
     write_certificate(
         path, graph, result.lower, order, witness, [token.to_bytes(4, "little")], leaves

@@ -11,7 +11,7 @@ from bwbb.cli.progress import Display
 if TYPE_CHECKING:
     from bwbb.sdp import BoundResult
 
-_BLOCKS = Option("--blocks", metavar="N", help="From 3 to the number of vertices.")
+_BLOCKS = Option("--blocks", metavar="N", help="How many blocks, from 3 to the number of vertices.")
 
 
 def bound(

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 _GRAPH = "A graph's file, or the start of its digest."
 _SIZE = Option(
-    "--size", metavar="SIZE", help="Such as 200MB, or 0.  [default: $BWBB_CACHE_LIMIT, else 1GB]"
+    "--size",
+    metavar="SIZE",
+    help="The size to shrink to, such as 200MB or 0.  [default: $BWBB_CACHE_LIMIT, else 1GB]",
 )
 
 

@@ -60,7 +60,7 @@ def check_picture(path: str | None) -> None:
     if picture_type(path) not in PICTURE_TYPES:
         raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
     if find_spec("matplotlib") is None:
-        raise InputError("--plot needs matplotlib: install it, or bwbb with the extra [plot]")
+        raise InputError('--plot needs matplotlib: pip install ".[plot]" in a clone')
 
 
 def picture_type(path: str) -> str:

@@ -43,7 +43,11 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on s
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 TimeLimit = Annotated[
     float | None,
-    Option("--time-limit", metavar="SECONDS", help="Stop after this wall time, reading included."),
+    Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="Stop after this wall time, reading included.  [default: none]",
+    ),
 ]
 Threads = Annotated[
     int | None,
@@ -59,7 +63,9 @@ SdpSolver = Annotated[
     choice_option("--sdp-solver", SDP_SOLVERS, "auto is MOSEK where a licence works, else ADMM."),
 ]
 Certificate = Annotated[str | None, path_option("--certificate", "Write a proof for bwbb verify.")]
-Plot = Annotated[str | None, path_option("--plot", "Draw a picture: .png, .svg or .pdf.")]
+Plot = Annotated[
+    str | None, path_option("--plot", "Draw a picture: .png, .svg or .pdf. Needs matplotlib.")
+]
 Csv = Annotated[str | None, path_option("--csv", "Write a table with a row for each file.")]
 
 
@@ -80,7 +86,11 @@ class Reader:
     ] = False
     encoding: Annotated[
         str | None,
-        Option("--encoding", metavar="NAME", help="Of a text file.  [default: detected]"),
+        Option(
+            "--encoding",
+            metavar="NAME",
+            help="The text's encoding, such as cp1252.  [default: detected]",
+        ),
     ] = None
     header: Annotated[
         bool | None,
@@ -91,11 +101,19 @@ class Reader:
     ] = None
     delimiter: Annotated[
         str | None,
-        Option("--delimiter", metavar="CHAR", help="Between columns.  [default: detected]"),
+        Option(
+            "--delimiter",
+            metavar="CHAR",
+            help="What lies between columns: a character, tab or space.  [default: detected]",
+        ),
     ] = None
     member: Annotated[
         str | None,
-        Option("--member", metavar="NAME", help="The file in an archive, or variable, to read."),
+        Option(
+            "--member",
+            metavar="NAME",
+            help="The file to read in an archive, or the variable in .mat or .npz.",
+        ),
     ] = None
 
     @property
@@ -138,7 +156,11 @@ class Proving:
     ] = ",".join(PRUNERS)
     scheduler: Annotated[
         str | None,
-        Option("--scheduler", metavar="ADDRESS", help="Run the search on this Dask cluster."),
+        Option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="Search on a Dask cluster, such as tcp://HOST:8786.",
+        ),
     ] = None
 
     def options(self, effort: Effort) -> Options:
@@ -148,7 +170,10 @@ class Proving:
 @dataclass(frozen=True)
 class Relaxing:
     r: Annotated[
-        int, Option("--r", metavar="N", help="The reach: blocks further apart than this are far.")
+        int,
+        Option(
+            "--r", metavar="N", help="The reach: minPart counts edges between blocks further apart."
+        ),
     ] = 1
     sdp_solver: SdpSolver = "auto"
     model: Annotated[
@@ -159,13 +184,17 @@ class Relaxing:
     ] = "facial"
     signs: Annotated[
         str,
-        choice_option("--signs", ("none", "far", "all"), "The blocks with sign constraints."),
+        choice_option(
+            "--signs",
+            ("none", "far", "all"),
+            "Keep entries nonnegative in no blocks, those beyond --r, or all.",
+        ),
     ] = "all"
     triangles: Annotated[
         bool, Option("--triangles", help="Add triangle inequalities as cutting planes.")
     ] = False
     iterations: Annotated[
-        int, Option("--iterations", metavar="N", help="The most that one relaxation may take.")
+        int, Option("--iterations", metavar="N", help="The most iterations of one relaxation.")
     ] = 2000
 
     def request(self) -> "Request":

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from bwbb.sdp import RelaxResult
 
 _SIZES = Option("--sizes", metavar="LIST", help="The blocks' sizes, such as 16,8,8,17.")
-_ACCURACY = Option("--accuracy", metavar="GAP", help="How near to the SDP's value to come.")
+_ACCURACY = Option(
+    "--accuracy", metavar="GAP", help="Stop when the primal and dual values are this close."
+)
 _EXPORT = path_option("--export", "Also write the model: .cbf (CBF), or .dat-s (SDPA).")
 
 

@@ -6,12 +6,14 @@ from bwbb.sdp.budget import Progress
 from bwbb.sdp.exporting import export
 from bwbb.sdp.relaxation import Footprint, Relaxation, footprint
 from bwbb.sdp.relaxing import RelaxResult, relax
+from bwbb.sdp.request import Misfit
 from bwbb.sdp.solver import Outcome, Solver, choose_solver, start
 from bwbb.sdp.store import Store, Stored, load_root, save_root
 
 __all__ = [
     "BoundResult",
     "Footprint",
+    "Misfit",
     "Outcome",
     "Progress",
     "RelaxResult",

@@ -33,10 +33,10 @@ class Budget:
         iterations: int,
         progress: Callable[[Progress], object] | None,
     ) -> None:
-        limits = {"time limit": time_limit, "work limit": work_limit, "iterations": iterations}
+        limits = {"time-limit": time_limit, "work-limit": work_limit, "iterations": iterations}
         for name, limit in limits.items():
             if limit is not None and not limit >= 0:
-                raise InputError(f"the {name} must be at least 0, not {limit}")
+                raise InputError(f"--{name} must be a number, 0 or more, not {limit}")
         self.started = clock.now()
         self.deadline = self.started + (math.inf if time_limit is None else time_limit)
         self.work_left = math.inf if work_limit is None else work_limit

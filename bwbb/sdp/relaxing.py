@@ -67,7 +67,7 @@ def relax(
     budget = Budget(time_limit, work_limit, iterations, progress)
     check_choices(model, signs)
     if not 0 < accuracy < math.inf:
-        raise InputError(f"the accuracy must be a positive number, not {accuracy}")
+        raise InputError(f"--accuracy must be a positive number, not {accuracy}")
     relaxation = checked_relaxation(graph, sizes, reach, signs)
     partition = relaxation.partition
     choose_solver(solver, warn)

@@ -44,7 +44,7 @@ class Outcome:
 def choose_solver(solver: str, warn: Warn | None = None) -> str:
     """Turn "auto" into "mosek" or "admm". Raises InputError if MOSEK is named but cannot run."""
     if solver not in SDP_SOLVERS:
-        raise InputError(f"unknown SDP solver {solver!r}: choose from {', '.join(SDP_SOLVERS)}")
+        raise InputError(f"--sdp-solver must be one of {', '.join(SDP_SOLVERS)}, not {solver!r}")
     if solver == "admm":
         return solver
     obstacle = interior.obstacle()
@@ -52,7 +52,7 @@ def choose_solver(solver: str, warn: Warn | None = None) -> str:
         return "mosek"
     if solver == "mosek":
         raise InputError(f"{obstacle}. {interior.LICENCE_HELP}, or use --sdp-solver admm")
-    _say_once(warn, f"{obstacle}; using ADMM")
+    _say_once(warn, f"{obstacle}; using ADMM, as --sdp-solver admm does without this warning")
     return "admm"
 
 

@@ -99,7 +99,7 @@ def test_verify_exports_clause_proofs(cli):
     from bwbb.options import Options
     from bwbb.search.run import search
 
-    options = Options(prune=("clauses",), descent=False)
+    options = Options(prune=("clauses",), descent=False, shaving=False)
     search(bwbb.read("torus.mtx").graph, options, started=clock.now(), certificate="torus.cert")
     (formula, proof), *_ = cli("verify torus.mtx torus.cert --export proofs --json").json[
         "exported"

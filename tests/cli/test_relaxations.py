@@ -64,7 +64,9 @@ def test_ctrl_c_ends_with_a_result(cli, monkeypatch, line):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        (f"{RELAX} 6,4,5", "sum to 15"),
+        (f"{RELAX} 6,4,5", "torus.mtx: the sizes sum to 15"),
+        (f"{RELAX} 6,4,5 --export m.cbf", "torus.mtx: the sizes sum to 15"),
+        ("bound torus.mtx --blocks 17", "torus.mtx: 17 blocks"),
         (f"{RELAX} 6,four,6", "--sizes takes"),
         (f"{RELAX} 6,4,6 --r 2", "r must lie in 1..1"),
         (f"{RELAX} 6,4,6 --export m.lp", ".cbf"),
