@@ -1,17 +1,21 @@
 """Files written by releases. Add a folder for each new format, and never change an old one.
 
 In a folder, NAME.cert certifies NAME.mtx with the interval in `intervals.json`. `cache.sqlite` has
-seen every graph, with all evidence. It also holds one relaxation of `dual.mtx`, and an unfinished
-tree for `open.mtx`.
+seen every graph, with all evidence. It also holds one relaxation of `dual.mtx`, an unfinished tree
+for `open.mtx`, and the pages of an unfinished clause proof for `paged.mtx`.
 """
 
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import bwbb
+from bwbb.search import lemmas, portfolio
+from bwbb.search.tasks import Strategy
+from tests.search.support import SEARCH_ALONE, run
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/intervals.json"))
 assert FOLDERS
@@ -55,3 +59,12 @@ def test_the_unfinished_tree_is_carried_on(folder):
     assert decision.answer == "no"
     assert decision.result.stats.resumed_nodes > 0
     assert bwbb.verify(folder / "open.mtx", folder / "new.cert").lower == 11
+
+
+def test_the_unfinished_clause_proof_is_carried_on(folder, monkeypatch):
+    monkeypatch.setattr(portfolio, "CLAUSE_MODELS", [Strategy("clauses", 1)])
+    monkeypatch.setattr(lemmas, "take_over", take_over := Mock(wraps=lemmas.take_over))
+    options = {"cache": folder / "cache.sqlite", "certificate": folder / "new.cert", **SEARCH_ALONE}
+    result = run(bwbb.read(folder / "paged.mtx").graph, decide=12, prune=("clauses",), **options)
+    assert result.lower == 13
+    take_over.assert_called_once()
