@@ -1,18 +1,9 @@
 from bwbb.search import lemmas
+from tests.checker.test_rup import binary
 
 
 def log(*lines):
-    data = bytearray()
-    for action, *literals in lines:
-        data += action.encode()
-        for literal in literals:
-            value = 2 * abs(literal) + (literal < 0)
-            while value > 127:
-                data.append(value & 127 | 128)
-                value >>= 7
-            data.append(value)
-        data.append(0)
-    return bytes(data)
+    return binary((action, literals) for action, *literals in lines)
 
 
 def test_a_deleted_lemma_is_not_handed_on_however_its_literals_are_ordered():
