@@ -14,25 +14,23 @@ NO_BALLS: Bits = np.zeros((0, 0, 0), np.uint64)
 
 
 def ball_table(graph: Graph, candidate: int, most_bytes: int) -> Bits | None:
-    """Entry [v, h] is the ball of radius h around v. None if the table would be too large.
+    """Entry [h, v] is the ball of radius h around v. None if the table would be too large.
 
     It ends where balls stop growing, or where h * candidate positions would span the order.
     """
     size, words = graph.vertices, -(-graph.vertices // 64)
-    if (room := most_bytes // max(1, 8 * size * words)) < 2:
+    needed = 1 + max(0, size - 2) // max(1, candidate)
+    room = min(needed, most_bytes // max(1, 8 * size * words))
+    if room < min(needed, 2):
         return None
-    vertices = np.arange(size)
-    layers = [np.zeros((size, words), np.uint64)]
-    layers[0][vertices, vertices // 64] = np.uint64(1) << (vertices % 64).astype(np.uint64)
-    while len(layers) * candidate < size - 1:
-        wider = layers[-1].copy()
-        _widen(graph.starts, graph.neighbours, layers[-1], wider)
-        if np.array_equal(wider, layers[-1]):
-            break
-        if len(layers) == room:
-            return None
-        layers.append(wider)
-    return np.stack(layers, axis=1)
+    table, vertices = np.zeros((room, size, words), np.uint64), np.arange(size)
+    table[0, vertices, vertices // 64] = np.uint64(1) << (vertices % 64).astype(np.uint64)
+    for radius in range(1, room):
+        table[radius] = table[radius - 1]
+        _widen(graph.starts, graph.neighbours, table[radius - 1], table[radius])
+        if np.array_equal(table[radius], table[radius - 1]):
+            return table[:radius]
+    return table if room == needed else None
 
 
 @kernel("void(i4[::1], i4[::1], u8[:, ::1], u8[:, ::1])")

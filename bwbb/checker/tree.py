@@ -96,8 +96,8 @@ class Tree:
 
     def _balls(self) -> Bits:
         balls = ball_table(self.graph, self.candidate, MOST_BALL_BYTES)
-        if balls is None or not len(balls):
-            raise self._fault("the graph cannot be shaved: it is empty or oversized")
+        if balls is None:
+            raise self._fault("the graph is oversized for shaving")
         return balls
 
     def _use_symmetry(self) -> None:

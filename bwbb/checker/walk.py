@@ -148,7 +148,7 @@ def _shave(
     state: State,
 ) -> None:
     """Keep each vertex so far from one end that its balls overfill no stretch at that end."""
-    size, radii, words = balls.shape
+    radii, size, words = balls.shape
     for position in range(size):
         for word in range(words):
             due[position, word] = 0
@@ -168,7 +168,7 @@ def _shave(
                 inside = 0
                 for word in range(words):
                     inside += count_bits(
-                        balls[vertex, np.uint32(radius), word] | due[np.uint32(end), word]
+                        balls[np.uint32(radius), vertex, word] | due[np.uint32(end), word]
                     )
                 counted += 1
                 if inside > end + 1:

@@ -56,7 +56,7 @@ class ClusterPool:
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # The result must not depend on the cluster now.
-            self._client.run(worker.forget, self._run, callback_timeout=0.5)
+            self._client.run(worker.leave, self._run, callback_timeout=0.5)
         with contextlib.suppress(Exception):
             self._client.close(timeout=0.5)
 

@@ -93,7 +93,7 @@ class LocalPool:
         self._prelude = ThreadPoolExecutor(1)
         self._workers: dict[str, WorkerProcess] = {}
         self._started = 0
-        self._can_start = True
+        self._can_start = self._was_in_prelude = True
 
     def slots(self, work: float) -> Mapping[str, Executor]:
         self._drop_the_dead()
@@ -101,6 +101,9 @@ class LocalPool:
             name: process for name, process in self._workers.items() if process.greeting.done()
         }
         in_prelude = self._is_in_prelude(work, bool(ready))
+        if self._was_in_prelude and not in_prelude:
+            self._prelude.submit(worker.leave, self._run)
+        self._was_in_prelude = in_prelude
         if work > HEAD_START:
             self._start_workers(self._threads - in_prelude)
         return {"prelude": self._prelude, **ready} if in_prelude else ready
@@ -108,7 +111,7 @@ class LocalPool:
     def close(self) -> None:
         for process in self._workers.values():
             process.kill()
-        self._prelude.submit(worker.forget, self._run)
+        self._prelude.submit(worker.leave, self._run)
         self._prelude.shutdown(wait=False)
 
     def _is_in_prelude(self, work: float, relieved: bool) -> bool:

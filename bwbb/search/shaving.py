@@ -39,6 +39,7 @@ class _Tables:
 
     def get(self, candidate: int) -> Bits:
         if self._largest_refused < candidate < self._least_served:
+            self._table, self._least_served = NO_BALLS, self.graph.vertices  # Make room first.
             if (table := ball_table(self.graph, candidate, MOST_BALL_BYTES)) is None:
                 self._largest_refused = candidate
             else:
@@ -55,6 +56,10 @@ def balls_for(task: Task) -> Bits:
     tables = next((kept for kept in list(_latest) if kept.graph.digest == graph.digest), None)
     _latest.append(tables := tables or _Tables(graph))
     return tables.get(task.candidate) if task.shaving else NO_BALLS
+
+
+def forget_balls() -> None:
+    _latest.clear()
 
 
 def first_step(task: Task) -> Outcome | None:
@@ -109,7 +114,7 @@ def _shave_side(
     The SHAVED rows hold the deadlines at the last pass, or n before the first. Only stretches in
     which more vertices have since fallen due are tried again.
     """
-    size, radii, words = balls.shape
+    radii, size, words = balls.shape
     own, opposite, shaved = deadlines[side], deadlines[1 - side], scratch[SHAVED + side]
     shortest, longest, unplaced = size if shaved[0] < size else 0, 0, 0
     for vertex in range(size):
@@ -146,7 +151,7 @@ def _shave_side(
             inside = 0
             for word in range(words):
                 inside += count_bits(
-                    balls[vertex, unsigned(radius), word] | due[unsigned(end), word]
+                    balls[unsigned(radius), vertex, word] | due[unsigned(end), word]
                 )
             counted += 1
             if inside <= end + 1:  # Only a stretch of fewer positions than this can overflow.

@@ -9,6 +9,7 @@ import time
 from typing import Protocol
 
 from bwbb.search.descent import Descent
+from bwbb.search.shaving import forget_balls
 from bwbb.search.tasks import Outcome, Task
 from bwbb.upper.annealing import Annealer
 
@@ -36,7 +37,7 @@ _jobs: dict[tuple[str, str], tuple[Job, float]] = {}
 
 
 def perform(task: Task) -> Outcome:
-    forget(task.run, task.wanted)
+    _forget(task.run, task.wanted)
     kept = _jobs.pop((task.run, task.job), None)
     job = kept[0] if kept else _start(task)
     outcome = job.advance(task)
@@ -45,7 +46,13 @@ def perform(task: Task) -> Outcome:
     return outcome
 
 
-def forget(run: str, wanted: frozenset[str] = frozenset()) -> None:
+def leave(run: str) -> None:
+    """Free what was kept for a run, in a process that outlives its part in it."""
+    _forget(run, frozenset())
+    forget_balls()
+
+
+def _forget(run: str, wanted: frozenset[str]) -> None:
     for key, (_, used) in list(_jobs.items()):
         if key[1] not in wanted if key[0] == run else time.monotonic() - used > ABANDONED_SECONDS:
             _jobs.pop(key, None)

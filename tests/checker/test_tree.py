@@ -110,6 +110,11 @@ def test_a_tree_deeper_than_the_limit_is_rejected(monkeypatch, limit):
         walked(PATH, 4, tokens)
 
 
+@pytest.mark.parametrize("size", [0, 1, 2, 3])
+def test_the_smallest_graphs_can_be_shaved(size):
+    assert len(walked(from_networkx(nx.path_graph(size)), 1, [6, 3])) == 1
+
+
 def test_a_graph_whose_balls_are_too_large_is_not_shaved(monkeypatch):
     assert len(walked(PATH, 1, [6, 3])) == 1
     monkeypatch.setattr(tree_module, "MOST_BALL_BYTES", 3 * 5 * 8)
