@@ -3,6 +3,7 @@
 docs/certificates.md states the rule. Like propagation's, its fixpoint is part of the format.
 """
 
+import threading
 from collections import deque
 
 import numpy as np
@@ -36,15 +37,17 @@ class _Tables:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._table, self._least_served, self._largest_refused = NO_BALLS, graph.vertices, 0
+        self._lock = threading.Lock()  # A caller's threads may each solve this graph.
 
     def get(self, candidate: int) -> Bits:
-        if self._largest_refused < candidate < self._least_served:
-            self._table, self._least_served = NO_BALLS, self.graph.vertices  # Make room first.
-            if (table := ball_table(self.graph, candidate, MOST_BALL_BYTES)) is None:
-                self._largest_refused = candidate
-            else:
-                self._table, self._least_served = table, candidate
-        return self._table if candidate >= self._least_served else NO_BALLS
+        with self._lock:
+            if self._largest_refused < candidate < self._least_served:
+                self._table, self._least_served = NO_BALLS, self.graph.vertices  # Make room first.
+                if (table := ball_table(self.graph, candidate, MOST_BALL_BYTES)) is None:
+                    self._largest_refused = candidate
+                else:
+                    self._table, self._least_served = table, candidate
+            return self._table if candidate >= self._least_served else NO_BALLS
 
 
 _latest: deque[_Tables] = deque(maxlen=1)
