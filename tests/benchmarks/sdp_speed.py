@@ -12,6 +12,7 @@ from scipy.linalg import eigh
 
 from bwbb import sdp
 from bwbb.partition import Partition
+from bwbb.sdp.admm import Admm
 from bwbb.sdp.models import Model, stack
 from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES
 from bwbb.sdp.solver import limit_threads
@@ -59,7 +60,8 @@ def sign():
         inner = (relaxation.graph.vertices - 1) * (case[2] - 1) + 1
         matrix = np.random.default_rng(0).standard_normal((inner, inner), dtype=np.float32)
         bare = np.median([timed(eigh, matrix, driver="evd")[1] for _ in range(9)])
-        ratio = (seconds - checking) / outcome.iterations / bare
+        engine = Admm(relaxation, None, False, None)
+        ratio = np.mean([timed(engine.step, None)[1] for _ in range(outcome.iterations)]) / bare
         cost = (
             outcome.iterations,
             f"{seconds:.2f}",
