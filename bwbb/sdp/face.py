@@ -40,10 +40,8 @@ class Face:
 
     def project(self, matrix: Single) -> Single:
         """The nearest matrix of the face that has the trace of a partition."""
-        from scipy.linalg import eigh
-
         spectra = [
-            eigh(sector.restrict(matrix, sector.scaled, -self.trace), driver="evd", **_IN_PLACE)
+            _spectrum(sector.restrict(matrix, sector.scaled, -self.trace))
             for sector in self.sectors
         ]
         falling = np.sort(np.concatenate([values for values, _ in spectra]))[::-1]
@@ -61,10 +59,18 @@ class Face:
         from scipy.linalg import eigvalsh
 
         inner = (sector.restrict(matrix, sector.unscaled, self.trace) for sector in self.sectors)
-        return min(float(eigvalsh(part, subset_by_index=(0, 0), **_IN_PLACE)[0]) for part in inner)
+        options = {"subset_by_index": (0, 0), "overwrite_a": True, "check_finite": False}
+        return min(float(eigvalsh(part, **options)[0]) for part in inner)
 
 
-_IN_PLACE = {"overwrite_a": True, "check_finite": False}
+def _spectrum(matrix: Single) -> tuple[Single, Single]:
+    """As `eigh`, whose wrapping is a seventh of a small iteration. Overwrites `matrix`."""
+    from scipy.linalg.lapack import ssyevd
+
+    values, vectors, fault = ssyevd(matrix, lower=True, overwrite_a=True)
+    if fault:
+        raise np.linalg.LinAlgError("an eigendecomposition did not converge")
+    return values, vectors
 
 
 class _Sector:
