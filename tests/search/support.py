@@ -16,7 +16,7 @@ from bwbb.search.tasks import Part
 
 HARD = generate("hypercube", [7], shuffle=1)
 """No test has the time to close it."""
-MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [7], shuffle=1), 13
+MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [8], shuffle=1), 15
 """It takes some seconds."""
 PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
 SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False, "shaving": False}

@@ -47,7 +47,7 @@ def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
 
 
 def test_slices_too_short_to_finish_add_up_to_a_proof(cache, tmp_path):
-    graph, results = MEDIUM, []
+    graph, results = generate("torus", [7], shuffle=1), []
     while not (results and results[-1].lower == 13):
         assert len(results) < 200
         results.append(run(graph, cache=cache, decide=12, prune=(), work_limit=40))
@@ -102,7 +102,7 @@ def test_kill_9_loses_no_bound(tmp_path):
 
 
 def test_four_processes_share_a_cache(cache, tmp_path):
-    graphs = [MEDIUM] * 3 + [EASY]
+    graphs, widths = [MEDIUM] * 3 + [EASY], [MEDIUM_BANDWIDTH] * 3 + [11]
     processes = []
     for index, graph in enumerate(graphs):
         write_graph(path := tmp_path / f"{index}.mtx", graph, "")
@@ -111,9 +111,9 @@ def test_four_processes_share_a_cache(cache, tmp_path):
         processes.append(subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE))
     outputs = [process.communicate() for process in processes]
     assert [errors for _, errors in outputs] == [b""] * 4
-    assert [json.loads(output)["lower"] for output, _ in outputs] == [13, 13, 13, 11]
+    assert [json.loads(output)["lower"] for output, _ in outputs] == widths
     with Cache(cache, pytest.fail) as store:
-        assert [store.load_bounds(graph).lower for graph in graphs] == [13, 13, 13, 11]
+        assert [store.load_bounds(graph).lower for graph in graphs] == widths
     assert run(graphs[0], cache=cache, certificate=tmp_path / "proof").optimal
 
 
