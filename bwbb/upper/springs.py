@@ -21,8 +21,7 @@ TENSION_GAIN, TENSION_KEPT = float32(0.01), float32(0.995)
 
 
 @kernel(
-    "i8(u4[::1], u4[::1], f4[::1], f4[::1], f4[::1], i4[::1], u4[::1], i4[::1], i4[::1], i4[::1],"
-    " i8, f4, f4, i8, i8)"
+    "i8(u4[::1], u4[::1], f4[::1], f4[::1], f4[::1], i4[::1], i4[::1], i4[::1], i8, f4, f4, i8, i8)"
 )
 def pull(
     starts: NDArray[uint32],
@@ -30,8 +29,6 @@ def pull(
     tension: Reals,
     coordinate: Reals,
     velocity: Reals,
-    filled: Integers,
-    bucket: NDArray[uint32],
     order: Integers,
     position: Integers,
     best: Integers,
@@ -43,7 +40,9 @@ def pull(
 ) -> int:
     """Take `rounds` steps. An order narrower than `width` goes to `best`; returns the new width."""
     vertices, zero = len(order), float32(0)
-    buckets = len(filled) - 1
+    # Counting sort, to half a position, with room for coordinates beyond either end.
+    buckets = 3 * vertices
+    filled, bucket = np.empty(buckets + 1, np.int32), np.empty(vertices, np.uint32)
     for _ in range(rounds):
         for vertex in range(vertices):
             force, stiffness = RANK_PULL * (float32(position[vertex]) - coordinate[vertex]), 1

@@ -63,12 +63,9 @@ class Trial:
         coordinate = self._position.astype(np.float32)
         velocity = np.zeros_like(coordinate)
         tension = np.zeros(len(self._neighbours), dtype=np.float32)
-        # For a counting sort, to half a position, with room for coordinates beyond either end.
-        filled = np.empty(3 * len(coordinate) + 1, np.int32)
-        bucket = np.empty(len(coordinate), np.uint32)
         for share in np.linspace(self._random.uniform(*FIRST_SLACK), LAST_SLACK, stages).tolist():
             self.width = pull(
-                self._starts, self._neighbours, tension, coordinate, velocity, filled, bucket,
+                self._starts, self._neighbours, tension, coordinate, velocity,
                 self._order, self._position, self._best, self.width,
                 share * min(self.width, upper), momentum,
                 self._pinned if share < UNPINNED_SLACK else -1, rounds // stages,
