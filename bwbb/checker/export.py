@@ -8,6 +8,7 @@ from pathlib import Path
 from bwbb.atomic import PathLike, replacing
 from bwbb.checker.archive import open_archive
 from bwbb.checker.claim import read_claim
+from bwbb.checker.drat import NUMBER, decoded
 from bwbb.checker.formula import Formula
 from bwbb.checker.leaves import attached_leaves
 from bwbb.checker.rejection import Rejection, integer
@@ -16,7 +17,6 @@ from bwbb.errors import InputError
 from bwbb.graph import Graph
 
 STEP = re.compile(rb"([ad])([^\0]*)\0")
-NUMBER = re.compile(rb"[\x80-\xff]{0,4}[\x01-\x7f]")
 LITERALS_PER_WRITE = 2**16
 
 
@@ -80,5 +80,4 @@ def _drat(proof: bytes) -> Iterator[str]:
 
 @lru_cache(maxsize=2**18)
 def _literal(encoded: bytes) -> str:
-    number = sum((byte & 127) << 7 * place for place, byte in enumerate(encoded))
-    return f"{'-' * (number & 1)}{number >> 1} "
+    return f"{decoded(encoded)} "

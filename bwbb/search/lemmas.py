@@ -4,9 +4,12 @@ The next solver also starts with the whole formula. So the log's deletions of th
 clauses are cut out, and then the next solver's log can follow it as one proof.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
+from bwbb.checker.drat import NUMBER, decoded
 from bwbb.compiled import kernel
 from bwbb.graph import Integers
 
@@ -25,18 +28,12 @@ def take_over(log: bytes) -> tuple[bytes, list[list[int]]]:
     _match(data, fates, buckets, np.empty(len(fates), np.int32), np.empty(len(fates), np.int64))
     live = np.flatnonzero(fates == LIVE)
     shortest = live[np.argsort(lengths[live], kind="stable")[:MOST_LEMMAS]]
-    lemmas = [_literals(log[starts[line] + 1 : starts[line + 1] - 1]) for line in shortest]
+    literal = cache(decoded)  # The same few thousand recur.
+    lemmas = [
+        list(map(literal, NUMBER.findall(log, starts[line] + 1, starts[line + 1] - 1)))
+        for line in shortest
+    ]
     return data[np.repeat(fates != SKIPPED, lengths)].tobytes(), lemmas
-
-
-def _literals(encoded: bytes) -> list[int]:
-    literals, value, shift = [], 0, 0
-    for byte in encoded:
-        value, shift = value | (byte & 127) << shift, shift + 7
-        if byte < 128:
-            literals.append(-(value >> 1) if value & 1 else value >> 1)
-            value = shift = 0
-    return literals
 
 
 @kernel("void(Array(u1, 1, 'C', True), i1[::1], i4[::1], i4[::1], i8[::1])")
