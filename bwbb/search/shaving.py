@@ -3,8 +3,9 @@
 docs/certificates.md states the rule. Like propagation's, its fixpoint is part of the format.
 """
 
+import math
 import threading
-from collections import deque
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,35 +35,33 @@ LEAST_WORK = 50
 class _Tables:
     """One graph's table. That of a smaller candidate serves too, as it only has more radii."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self._table, self._least_served, self._largest_refused = NO_BALLS, graph.vertices, 0
+    def __init__(self) -> None:
+        self._table, self._least_served, self._largest_refused = NO_BALLS, math.inf, 0
         self._lock = threading.Lock()  # A caller's threads may each solve this graph.
 
-    def get(self, candidate: int) -> Bits:
+    def get(self, graph: Graph, candidate: int) -> Bits:
         with self._lock:
             if self._largest_refused < candidate < self._least_served:
-                self._table, self._least_served = NO_BALLS, self.graph.vertices  # Make room first.
-                if (table := ball_table(self.graph, candidate, MOST_BALL_BYTES)) is None:
+                self._table, self._least_served = NO_BALLS, math.inf  # Make room first.
+                if (table := ball_table(graph, candidate, MOST_BALL_BYTES)) is None:
                     self._largest_refused = candidate
                 else:
                     self._table, self._least_served = table, candidate
             return self._table if candidate >= self._least_served else NO_BALLS
 
 
-_latest: deque[_Tables] = deque(maxlen=1)
+@lru_cache(maxsize=1)
+def _tables_of(digest: str) -> _Tables:
+    return _Tables()
+
+
+forget_balls = _tables_of.cache_clear
 
 
 def balls_for(task: Task) -> Bits:
     """The table, or an empty one for a graph that is too large to shave."""
     graph = task.part.graph
-    tables = next((kept for kept in list(_latest) if kept.graph.digest == graph.digest), None)
-    _latest.append(tables := tables or _Tables(graph))
-    return tables.get(task.candidate) if task.shaving else NO_BALLS
-
-
-def forget_balls() -> None:
-    _latest.clear()
+    return _tables_of(graph.digest).get(graph, task.candidate) if task.shaving else NO_BALLS
 
 
 def first_step(task: Task) -> Outcome | None:

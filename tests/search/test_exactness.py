@@ -1,6 +1,5 @@
 """The search against brute force."""
 
-from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -62,7 +61,7 @@ def tiny_slices(monkeypatch):
 @pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "END_THEN_LOOK_AHEAD"])
 def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tmp_path):
     monkeypatch.setattr(shaving, "MOST_BALL_BYTES", ball_bytes)
-    monkeypatch.setattr(shaving, "_latest", deque(maxlen=1))
+    shaving.forget_balls()
     monkeypatch.setattr(portfolio, "DESCENTS", [getattr(portfolio, strategy)])
     symmetric = [generate("torus", [4]), generate("hypercube", [4]), generate("grid", [4, 5])]
     for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
