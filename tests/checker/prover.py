@@ -43,7 +43,7 @@ def propagate(graph, candidate, windows):
 
 def shave(graph, candidate, windows):
     """The fixpoint of propagation and the ball rule, or None if they fail."""
-    size, network = graph.vertices, to_networkx(graph)
+    size, network = graph.vertices, nx.from_scipy_sparse_array(graph.matrix())
     balls = [
         (vertex, radius, set(nx.single_source_shortest_path_length(network, vertex, radius)))
         for vertex in range(size)
@@ -63,12 +63,6 @@ def shave(graph, candidate, windows):
             return windows
         windows = shaved
     return None
-
-
-def to_networkx(graph):
-    network = nx.empty_graph(graph.vertices)
-    network.add_edges_from(zip(*(ends.tolist() for ends in graph.edge_ends()), strict=True))
-    return network
 
 
 def are_twins(graph, one, other):
@@ -98,7 +92,7 @@ class Prover:
         self.graph, self.candidate, self.draw = graph, candidate, random.Random(seed)
         self.attach, self.shaving = attach or self.clause_leaf, shaving
         self.tokens, self.leaves, self.leaf_windows, self.symmetries = [], [], [], []
-        network = to_networkx(graph)
+        network = nx.from_scipy_sparse_array(graph.matrix())
         found = islice(nx.isomorphism.GraphMatcher(network, network).isomorphisms_iter(), 12)
         self.automorphisms = [[image[vertex] for vertex in network] for image in found]
         self.node([(0, graph.vertices - 1)] * graph.vertices, 10**9 if depth is None else depth)

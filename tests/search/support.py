@@ -1,5 +1,6 @@
 """Runs the search directly, with the switches that the public API does not have."""
 
+import random
 import sys
 import time
 
@@ -13,6 +14,7 @@ from bwbb.options import Options
 from bwbb.search import windows
 from bwbb.search.run import search
 from bwbb.search.tasks import Part
+from tests.reference import exact_bandwidth, orders_within, random_graph
 
 HARD = generate("hypercube", [7], shuffle=1)
 """No test has the time to close it."""
@@ -50,6 +52,34 @@ def fits(order, deadlines):
     first, last = windows.first_and_last(deadlines)
     position = invert(order)
     return bool(((first <= position) & (position <= last)).all())
+
+
+def pairs(deadlines):
+    """The windows as the plain prover has them. A failed node stays None."""
+    if deadlines is None:
+        return None
+    return list(zip(*(ends.tolist() for ends in windows.first_and_last(deadlines)), strict=True))
+
+
+def check_narrowing(narrow, cases):
+    """`narrow` must keep every order of each (graph, candidate, windows), and often bite."""
+    failed = shrunk = 0
+    for graph, candidate, before in cases:
+        after = narrow(graph, candidate, before)
+        for order in orders_within(graph, candidate):
+            assert fits(order, before) == (after is not None and fits(order, after))
+        failed += after is None
+        shrunk += after is not None and (after < before).any()
+    assert failed > 30
+    assert shrunk > 30
+
+
+def tight_cases(count, smallest, largest):
+    """Random windows, for a candidate that is the bandwidth or one less."""
+    for seed in range(count):
+        graph, draw = random_graph(seed, smallest, largest), random.Random(seed)
+        candidate = max(1, exact_bandwidth(graph) - draw.randrange(2))
+        yield graph, candidate, random_windows(graph.vertices, draw)
 
 
 def command(*arguments):

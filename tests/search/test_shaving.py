@@ -9,8 +9,8 @@ from bwbb.search.nodes import Node
 from bwbb.search.tasks import Strategy, Task
 from tests.checker import prover
 from tests.checker.test_tree import walked
-from tests.reference import exact_bandwidth, from_networkx, orders_within, random_graph
-from tests.search.support import fits, random_windows, whole_part
+from tests.reference import from_networkx, random_graph
+from tests.search.support import check_narrowing, pairs, random_windows, tight_cases, whole_part
 
 
 def shaved(graph, candidate, deadlines, work=1e6):
@@ -23,25 +23,13 @@ def shaved(graph, candidate, deadlines, work=1e6):
     return task.node.deadlines(graph.vertices)
 
 
-def pairs(deadlines):
-    return list(zip(*(ends.tolist() for ends in windows.first_and_last(deadlines)), strict=True))
-
-
 def test_shaving_keeps_every_ordering():
-    failed = shrunk = 0
-    for seed in range(400):
-        graph, draw = random_graph(seed, 5, 7), random.Random(seed)
-        candidate = max(1, exact_bandwidth(graph) - draw.randrange(2))
-        before = windows.propagated(graph, candidate, random_windows(graph.vertices, draw))
-        if before is None:
-            continue
-        after = shaved(graph, candidate, before)
-        for order in orders_within(graph, candidate):
-            assert fits(order, before) == (after is not None and fits(order, after))
-        failed += after is None
-        shrunk += after is not None and (after < before).any()
-    assert failed > 30
-    assert shrunk > 30
+    cases = [
+        (graph, candidate, propagated)
+        for graph, candidate, deadlines in tight_cases(400, 5, 7)
+        if (propagated := windows.propagated(graph, candidate, deadlines)) is not None
+    ]
+    check_narrowing(shaved, cases)
 
 
 @pytest.mark.parametrize("work", [0, 1e6], ids=["pausing", "in one go"])
@@ -53,8 +41,7 @@ def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
         candidate = draw.randint(1, graph.vertices // 2)
         before = windows.propagated(graph, candidate, random_windows(graph.vertices, draw))
         if before is not None:
-            after = shaved(graph, candidate, before, work)
-            found = None if after is None else pairs(after)
+            found = pairs(shaved(graph, candidate, before, work))
             assert found == prover.shave(graph, candidate, pairs(before))
             shrunk += found not in (None, pairs(before))
     assert shrunk > 20

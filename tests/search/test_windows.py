@@ -6,23 +6,12 @@ import pytest
 
 from bwbb.search import propagation, windows
 from tests.checker.prover import propagate
-from tests.reference import exact_bandwidth, orders_within, random_graph
-from tests.search.support import fits, random_windows
+from tests.reference import random_graph
+from tests.search.support import check_narrowing, pairs, random_windows, tight_cases
 
 
 def test_propagation_keeps_every_ordering():
-    failed = shrunk = 0
-    for seed in range(300):
-        graph, draw = random_graph(seed, 3, 6), random.Random(seed)
-        candidate = max(1, exact_bandwidth(graph) - draw.randrange(2))
-        before = random_windows(graph.vertices, draw)
-        after = windows.propagated(graph, candidate, before)
-        for order in orders_within(graph, candidate):
-            assert fits(order, before) == (after is not None and fits(order, after))
-        failed += after is None
-        shrunk += after is not None and (after < before).any()
-    assert failed > 30
-    assert shrunk > 30
+    check_narrowing(windows.propagated, tight_cases(300, 3, 6))
 
 
 @pytest.mark.parametrize("largest", [8, 30])
@@ -32,9 +21,7 @@ def test_propagation_reaches_the_fixpoint_of_the_format(largest):
         candidate = draw.randint(1, graph.vertices - 1)
         before = random_windows(graph.vertices, draw, changes=6)
         after = windows.propagated(graph, candidate, before)
-        pairs = zip(*(ends.tolist() for ends in windows.first_and_last(before)), strict=True)
-        found = None if after is None else list(zip(*windows.first_and_last(after), strict=True))
-        assert found == propagate(graph, candidate, list(pairs))
+        assert pairs(after) == propagate(graph, candidate, pairs(before))
 
 
 def test_a_stretch_is_called_crowded_exactly_when_one_is():
