@@ -1,13 +1,19 @@
-"""Compiles the hot loops with numba, once per installation."""
+"""Compiles the hot loops with numba, once per installation.
 
+Compiled code allocates nothing and counts no references, so it can pass named tuples of arrays
+around for free.
+"""
+
+import inspect
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
@@ -17,6 +23,7 @@ from numba.extending import intrinsic, is_jitted
 from bwbb import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+READ_ONLY = "read-only"
 
 
 @contextmanager
@@ -59,25 +66,45 @@ def _files_behind(function: Callable[..., Any], found: set[str]) -> set[str]:
     return found
 
 
-def kernel(signature: str) -> Callable[[Function], Function]:
+def _compiled_type(annotation: Any) -> Any:
+    """An array is contiguous, and has one dimension unless it is `Annotated` with more."""
+    marks: Sequence[object] = ()
+    if get_origin(annotation) is Annotated:
+        annotation, *marks = get_args(annotation)
+    if get_origin(annotation) is np.ndarray:
+        (entry,) = get_args(get_args(annotation)[1])
+        dimensions = next((mark for mark in marks if isinstance(mark, int)), 1)
+        return numba.types.Array(_compiled_type(entry), dimensions, "C", READ_ONLY in marks)
+    if issubclass(annotation, tuple):
+        fields = [_compiled_type(field) for field in annotation.__annotations__.values()]
+        return numba.types.BaseTuple.from_types(fields, annotation)
+    return numba.from_dtype(np.dtype(annotation))
+
+
+def kernel(function: Function) -> Function:
     """Compile an entry point, or load it from disk, as its module is imported.
 
-    The fixed signature means that nothing compiles later, in the middle of a timed run.
+    The annotations fix its types, so nothing compiles later, in the middle of a timed run.
     """
+    if isinstance(function, str):
+        return lambda body: _entry(body, function, {})
+    parameters = inspect.signature(function).parameters.values()
+    types = tuple(_compiled_type(parameter.annotation) for parameter in parameters)
+    return _entry(function, types, {"_nrt": False})
 
-    def decorate(function: Function) -> Function:
-        # numba names the cached code after the function, and watches the function's file alone.
-        if others := _files_behind(function, set()) - {function.__code__.co_filename}:
-            sources = b"".join(Path(file).read_bytes() for file in sorted(others))
-            function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        with _loading_lightly():
-            try:
-                return cast(Function, numba.njit(signature, cache=True, **options)(function))
-            except (RuntimeError, OSError):  # No folder takes numba's cache.
-                return cast(Function, numba.njit(signature, **options)(function))
 
-    return decorate
+def _entry(function, types, more):
+    # numba names the cached code after the function, and watches the function's file alone.
+    if others := _files_behind(function, set()) - {function.__code__.co_filename}:
+        sources = b"".join(Path(file).read_bytes() for file in sorted(others))
+        function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= more
+    with _loading_lightly():
+        try:
+            return cast(Function, numba.njit([types], cache=True, **options)(function))
+        except (RuntimeError, OSError):  # No folder takes numba's cache.
+            return cast(Function, numba.njit([types], **options)(function))
 
 
 def helper(function: Function) -> Function:
@@ -86,6 +113,7 @@ def helper(function: Function) -> Function:
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
         "error_model": "numpy",
+        "_nrt": False,
     }
     return cast(Function, numba.njit(**options)(function))
 

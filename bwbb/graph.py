@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Integers: TypeAlias = NDArray[np.int32]
+
+
+class Adjacency(NamedTuple):
+    """A graph as kernels take it."""
+
+    starts: Integers
+    neighbours: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,10 @@ class Graph:
     @property
     def edges(self) -> int:
         return len(self.neighbours) // 2
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return Adjacency(self.starts, self.neighbours)
 
     @property
     def degrees(self) -> Integers:

@@ -3,34 +3,10 @@
 import numbers
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Union
+from typing import Any
 
-import numpy as np
-
-from bwbb.atomic import PathLike
 from bwbb.errors import InputError
-from bwbb.formats import Input
-from bwbb.graph import Graph
 from bwbb.options import Options
-
-if TYPE_CHECKING:
-    import networkx
-    from scipy.sparse import sparray, spmatrix
-
-GraphLike: TypeAlias = Union[
-    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", Input, Graph
-]
-
-
-class Reading(TypedDict, total=False):
-    """The keywords of `read`, which every function that takes a graph passes on."""
-
-    format: str | None
-    drop_zeros: bool
-    encoding: str | None
-    header: bool | None
-    delimiter: str | None
-    member: str | None
 
 
 def require(name: str, value: object, kind: Any, words: str) -> None:

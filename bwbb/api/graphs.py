@@ -1,17 +1,37 @@
 """The public functions that do no search: they read, make and describe graphs, and check proofs."""
 
 import os
-from typing import Unpack
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union, Unpack
 
 import numpy as np
 
 from bwbb import families, formats
-from bwbb.api.arguments import GraphLike, Reading, require, whole
+from bwbb.api.arguments import require, whole
 from bwbb.atomic import PathLike
 from bwbb.checker import verify as checker
 from bwbb.errors import InputError
 from bwbb.formats import Input
+from bwbb.graph import Graph
 from bwbb.results import Info
+
+if TYPE_CHECKING:
+    import networkx
+    from scipy.sparse import sparray, spmatrix
+
+GraphLike: TypeAlias = Union[
+    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", Input, Graph
+]
+
+
+class Reading(TypedDict, total=False):
+    """The keywords of `read`, which every function that takes a graph passes on."""
+
+    format: str | None
+    drop_zeros: bool
+    encoding: str | None
+    header: bool | None
+    delimiter: str | None
+    member: str | None
 
 
 def read(

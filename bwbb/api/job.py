@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from bwbb import clock
-from bwbb.api.arguments import GraphLike, Reading, require, require_paths
-from bwbb.api.graphs import read_with
+from bwbb.api.arguments import require, require_paths
+from bwbb.api.graphs import GraphLike, Reading, read_with
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError, throw
 from bwbb.formats import Input

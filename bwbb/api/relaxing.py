@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from bwbb.api import arguments
-from bwbb.api.arguments import GraphLike, Reading, real, require, require_paths, whole
+from bwbb.api.arguments import real, require, require_paths, whole
+from bwbb.api.graphs import GraphLike, Reading
 from bwbb.api.job import Job, swept_or_given
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache

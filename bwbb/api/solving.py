@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, Unpack
 
 from bwbb.api import arguments
-from bwbb.api.arguments import GraphLike, Reading
+from bwbb.api.graphs import GraphLike, Reading
 from bwbb.api.job import Job, check_method
 from bwbb.atomic import PathLike
 from bwbb.options import PRUNERS

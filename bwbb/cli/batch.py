@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from bwbb import clock
 from bwbb.cli import BAD_INPUT, INTERRUPTED, console, files, report
-from bwbb.cli.options import Outputs, Printing, Reader
+from bwbb.cli.options import Printing
+from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
+from bwbb.cli.reader import Reader
 from bwbb.cli.table import Table, csv_row, write_csv
 from bwbb.errors import InputError
 from bwbb.options import Options
@@ -67,7 +69,7 @@ class Batch:
                     refuse(error)
                     continue
                 try:
-                    files.save(self._outputs_of(file), job.input, result)
+                    save(self._outputs_of(file), job.input, result)
                 except InputError as error:
                     refuse(error)
                 finally:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Reader, Relaxing
+from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Relaxing
 from bwbb.cli.progress import Display
+from bwbb.cli.reader import Reader
 
 if TYPE_CHECKING:
     from bwbb.sdp import BoundResult

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Effort, File, Outputs, Printing, Proving, Reader
+from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Proving
+from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
+from bwbb.cli.reader import Reader
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ def decide(
         decision = job.decide(candidate)
     result = decision.result
     try:
-        files.save(outputs, job.input, result)
+        save(outputs, job.input, result)
     finally:
         if printing.json:
             answer = {"answer": decision.answer, "candidate": candidate}

@@ -5,15 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 from bwbb.cli import console
-from bwbb.cli.options import Outputs
 from bwbb.errors import InputError
-
-if TYPE_CHECKING:
-    from bwbb.formats import Input
-    from bwbb.results import Result
 
 PLACEHOLDER = "{name}"
 PICTURE_TYPES = ("png", "svg", "pdf")
@@ -76,16 +70,3 @@ def takes_standard_output(outputs: Iterable[str | None], json: bool) -> bool:
     if takers + json > 1:
         raise InputError("only one of --json and the outputs can use standard output")
     return takers > 0
-
-
-def save(outputs: Outputs, input: "Input", result: "Result") -> None:
-    from bwbb.formats import write_matrix, write_order
-
-    if outputs.order:
-        write_order(outputs.order, input, result.order)
-    if outputs.matrix:
-        write_matrix(outputs.matrix, input, result.order)
-    if outputs.plot:
-        from bwbb.cli.plots import plot_result
-
-        plot_result(outputs.plot, input, result)

@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 import bwbb
 from bwbb.cli import console
-from bwbb.cli.options import File, Json, Reader
+from bwbb.cli.options import File, Json
+from bwbb.cli.reader import Reader
 
 
 def info(file: File, *, json: Json = False, reader: Reader) -> int:

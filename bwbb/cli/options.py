@@ -12,7 +12,6 @@ from bwbb.errors import InputError
 from bwbb.options import PRUNERS, SDP_SOLVERS, Options, available_threads
 
 if TYPE_CHECKING:
-    from bwbb.api.arguments import Reading
     from bwbb.api.relaxing import Request
 
 
@@ -73,52 +72,6 @@ Csv = Annotated[str | None, path_option("--csv", "Write a table with a row for e
 class Printing:
     json: Json = False
     quiet: Quiet = False
-
-
-@dataclass(frozen=True)
-class Reader:
-    format: Annotated[
-        str | None,
-        Option("--format", metavar="NAME", help="The format, such as metis.  [default: detected]"),
-    ] = None
-    drop_zeros: Annotated[
-        bool, Option("--drop-zeros", help="Ignore stored zeros, which otherwise count as edges.")
-    ] = False
-    encoding: Annotated[
-        str | None,
-        Option(
-            "--encoding",
-            metavar="NAME",
-            help="The text's encoding, such as cp1252.  [default: detected]",
-        ),
-    ] = None
-    header: Annotated[
-        bool | None,
-        Option(
-            "--header/--no-header",
-            help="Whether an edge list starts with a header row.  [default: detected]",
-        ),
-    ] = None
-    delimiter: Annotated[
-        str | None,
-        Option(
-            "--delimiter",
-            metavar="CHAR",
-            help="What lies between columns: a character, tab or space.  [default: detected]",
-        ),
-    ] = None
-    member: Annotated[
-        str | None,
-        Option(
-            "--member",
-            metavar="NAME",
-            help="The file to read in an archive, or the variable in .mat or .npz.",
-        ),
-    ] = None
-
-    @property
-    def keywords(self) -> "Reading":
-        return cast("Reading", dataclasses.asdict(self))
 
 
 @dataclass(frozen=True)
@@ -218,15 +171,6 @@ def cache_path(chosen: str | None) -> str:
     from bwbb.cache import default_path
 
     return str(default_path()) if chosen is None else chosen
-
-
-@dataclass(frozen=True)
-class Outputs:
-    order: Annotated[str | None, path_option("--order", "Write the order, a vertex a line.")] = None
-    matrix: Annotated[
-        str | None, path_option("--matrix", "Write the reordered matrix, with its values.")
-    ] = None
-    plot: Plot = None
 
 
 def flattened(command: Callable[..., int]) -> Callable[..., int]:

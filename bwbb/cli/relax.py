@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Effort, File, Plot, Printing, Reader, Relaxing, path_option
+from bwbb.cli.options import Caching, Effort, File, Plot, Printing, Relaxing, path_option
 from bwbb.cli.progress import Display
+from bwbb.cli.reader import Reader
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,9 @@ from typing import Annotated
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import Csv, Effort, Files, Outputs, Printing, Reader, choice_option
+from bwbb.cli.options import Csv, Effort, Files, Printing, choice_option
+from bwbb.cli.outputs import Outputs
+from bwbb.cli.reader import Reader
 
 _METHOD = choice_option(
     "--method",

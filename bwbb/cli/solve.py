@@ -3,17 +3,9 @@
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import (
-    Caching,
-    Certificate,
-    Csv,
-    Effort,
-    Files,
-    Outputs,
-    Printing,
-    Proving,
-    Reader,
-)
+from bwbb.cli.options import Caching, Certificate, Csv, Effort, Files, Printing, Proving
+from bwbb.cli.outputs import Outputs
+from bwbb.cli.reader import Reader
 
 
 def solve(

@@ -7,8 +7,9 @@ from typer import Argument, Context, Option
 
 import bwbb
 from bwbb.cli import INVALID, console, report
-from bwbb.cli.options import File, Printing, Reader
+from bwbb.cli.options import File, Printing
 from bwbb.cli.progress import Display
+from bwbb.cli.reader import Reader
 
 
 def verify(
