@@ -3,7 +3,9 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from bwbb import releases as _releases
+
+__version__ = _releases.VERSION
 __all__ = [
     "BoundResult",
     "Decision",

@@ -2,9 +2,11 @@
 
 import os
 import secrets
+import shutil
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -15,14 +17,20 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
+def replacing(path: PathLike, check: Callable[[Path], None] | None = None) -> Iterator[BinaryIO]:
     """Open a binary file that takes the place of `path` only if the block ends without error.
 
     A symbolic link keeps pointing at the new file. "-" is standard output. That, a device
-    and a pipe cannot be replaced, and are written directly.
+    and a pipe cannot be replaced, and are written directly. `check` sees the whole file first, and
+    may raise.
     """
     try:
-        if (descriptor := _standard_stream(path)) is not None:
+        if check and (_standard_stream(path) is not None or _is_device(path)):
+            with tempfile.TemporaryDirectory() as folder:
+                yield from _through_temporary(copy := Path(folder, "copy"), check)
+                with replacing(path) as file, open(copy, "rb") as source:
+                    shutil.copyfileobj(source, file)
+        elif (descriptor := _standard_stream(path)) is not None:
             sys.stdout.flush()
             # Opening /dev/stdout anew would truncate a file that the shell redirects to.
             with open(descriptor, "wb", closefd=False) as file:
@@ -31,7 +39,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             with open(path, "wb") as file:
                 yield file
         else:
-            yield from _through_temporary(Path(os.path.realpath(path)))
+            yield from _through_temporary(Path(os.path.realpath(path)), check)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
 
@@ -56,7 +64,7 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]
             raise InputError(f"{path}: cannot be written: {obstacle}")
 
 
-def _through_temporary(target: Path) -> Iterator[BinaryIO]:
+def _through_temporary(target: Path, check: Callable[[Path], None] | None) -> Iterator[BinaryIO]:
     temporary = _temporary_beside(target)
     try:
         with open(temporary, "xb") as file:  # Unlike mkstemp, this follows the umask.
@@ -65,6 +73,8 @@ def _through_temporary(target: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
+        if check:
+            check(temporary)
         os.replace(temporary, target)
     finally:
         with suppress(OSError):

@@ -1,5 +1,6 @@
 """Wall time that leaves out compiling, which only the first run after an install does."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -9,6 +10,30 @@ _listeners: list[Callable[[], None]] = []
 
 def now() -> float:
     return time.monotonic() - _seconds_compiling
+
+
+class Deadline:
+    """A time to stop at. It keeps its meaning in another process, on another machine."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._at = math.inf if seconds is None else now() + seconds
+
+    @property
+    def left(self) -> float:
+        return self._at - now()
+
+    @property
+    def passed(self) -> bool:
+        return self.left <= 0
+
+    def expire(self) -> None:
+        self._at = -math.inf
+
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return Deadline, (self.left,)
+
+
+NEVER = Deadline()
 
 
 def has_compiled() -> bool:

@@ -6,9 +6,11 @@ around for free.
 
 import inspect
 import time
+import warnings
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
@@ -103,8 +105,18 @@ def _entry(function, types, more):
     with _loading_lightly():
         try:
             return cast(Function, numba.njit([types], cache=True, **options)(function))
-        except (RuntimeError, OSError):  # No folder takes numba's cache.
+        except (RuntimeError, OSError):
+            _warn_of_no_cache()
             return cast(Function, numba.njit([types], **options)(function))
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        "no folder takes numba's cache, so every run and every worker compiles again: "
+        "set NUMBA_CACHE_DIR to a folder that can be written",
+        stacklevel=1,
+    )
 
 
 def helper(function: Function) -> Function:

@@ -1,10 +1,11 @@
 """The options of a search. The command line and the Python API share them."""
 
 import math
-import os
 from dataclasses import dataclass
+from functools import cached_property
 
 from bwbb.errors import InputError
+from bwbb.machine import PROCESS_BYTES, Allowance, available_memory
 
 PRUNERS = ("sdp", "clauses")
 SDP_SOLVERS = ("auto", "mosek", "admm")
@@ -12,12 +13,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 """The environment that keeps every BLAS to one thread."""
-
-
-def available_threads() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+CLUSTER_WORKER_BYTES = 1_500_000_000
+"""The default limit for a cluster's worker, of whose machine we know nothing."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,9 @@ class Options:
     sdp_solver: str = "auto"
     prune: tuple[str, ...] = PRUNERS
     scheduler: str | None = None
+    memory_limit: int | None = None
+    check: bool = True
+    """Whether a certificate is verified before it is handed over."""
 
     # Tests switch these off, to leave the work to the method under test.
     cheap_bounds: bool = True
@@ -43,9 +43,21 @@ class Options:
             if value is not None and not least <= value < math.inf:
                 option = name.replace("_", "-")
                 raise InputError(f"--{option} must be a number, {least} or more, not {value}")
+        if self.memory_limit is not None and self.memory_limit < PROCESS_BYTES:
+            least, given = PROCESS_BYTES // 10**6, self.memory_limit / 10**6
+            raise InputError(f"--memory-limit must be at least {least}MB, not {given:g}MB")
         if self.sdp_solver not in SDP_SOLVERS:
             choices = ", ".join(SDP_SOLVERS)
             raise InputError(f"--sdp-solver must be one of {choices}, not {self.sdp_solver!r}")
         for name in self.prune:
             if name not in PRUNERS:
                 raise InputError(f"--prune takes sdp, clauses, both or none, not {name!r}")
+
+    @cached_property
+    def memory(self) -> int:
+        return self.memory_limit or available_memory()
+
+    def allowance(self, vertices: int, edges: int) -> Allowance:
+        if self.scheduler:
+            return Allowance.of(self.memory_limit or CLUSTER_WORKER_BYTES, 0, vertices, edges)
+        return Allowance.of(self.memory, self.threads, vertices, edges)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -14,7 +15,7 @@ from bwbb import clock
 from bwbb.compiled import kernel
 from helpers import answer
 
-@kernel("i8()")
+@kernel
 def ask():
     return answer()
 
@@ -33,3 +34,14 @@ def test_a_kernel_is_loaded_lightly_until_a_helper_in_another_file_changes(tmp_p
         ["1", "False", "False"],
         ["2", "True", "True"],
     ]
+
+
+def test_a_run_that_cannot_keep_its_kernels_says_so(tmp_path):
+    (tmp_path / "helpers.py").write_text(HELPER.format(1))
+    (tmp_path / "main.py").write_text(KERNEL)
+    (tmp_path / "__pycache__").touch()  # A file, where the folders should be.
+    blocked = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], f"{tmp_path}/main.py")
+    line = [sys.executable, "-B", tmp_path / "main.py"]
+    done = subprocess.run(line, env=os.environ | blocked, capture_output=True, text=True)
+    assert done.stdout.startswith("1 True")
+    assert "set NUMBA_CACHE_DIR" in done.stderr

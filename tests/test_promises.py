@@ -12,19 +12,20 @@ import bwbb
 from bwbb.cli.app import build, run
 from tests.reference import ROOT
 
-LIMITS = "time_limit=None, work_limit=None, threads=1, seed=0"
+LIMITS = "time_limit=None, work_limit=None, threads=1, seed=0, memory_limit=None"
 SEARCH = (
     f"{LIMITS}, cache=None, sdp_solver='auto', prune=('sdp', 'clauses'), scheduler=None, "
-    "certificate=None, progress=None, **reading"
+    "certificate=None, check=True, progress=None, **reading"
 )
 MODEL = "r=1, *, model='facial', signs='all', triangles=False, iterations=2000"
 SDP = f"{LIMITS}, cache=None, sdp_solver='auto'"
+PROOF = "certificate=None, check=True, progress=None, **reading"
 FUNCTIONS = {
     "solve": f"graph, *, {SEARCH}",
     "decide": f"graph, candidate, *, {SEARCH}",
     "reorder": f"graph, *, method='anneal', {LIMITS}, progress=None, **reading",
-    "relax": f"graph, sizes, {MODEL}, accuracy=0.005, {SDP}, export=None, progress=None, **reading",
-    "bound": f"graph, blocks, {MODEL}, {SDP}, certificate=None, progress=None, **reading",
+    "relax": f"graph, sizes, {MODEL}, accuracy=0.005, {SDP}, export=None, {PROOF}",
+    "bound": f"graph, blocks, {MODEL}, {SDP}, {PROOF}",
     "verify": "graph, certificate, **reading",
     "info": "graph, **reading",
     "read": "graph, *, format=None, drop_zeros=False, encoding=None, header=None, delimiter=None, "
@@ -58,16 +59,16 @@ TYPES = {
 }
 
 READER = "--format --drop-zeros --encoding --header --no-header --delimiter --member"
-RUN = f"{READER} --json --quiet -q --time-limit --work-limit --threads --seed"
+RUN = f"{READER} --json --quiet -q --time-limit --work-limit --threads --seed --memory-limit"
 OUTPUTS = "--order --matrix --plot"
-CACHED = f"{RUN} --cache --no-cache --sdp-solver"
+CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
 RELAXING = f"{CACHED} --r --model --signs --triangles --iterations"
 OPTIONS = {
-    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --certificate --csv",
-    "decide": f"{CACHED} {OUTPUTS} --prune --scheduler --certificate",
+    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv",
+    "decide": f"{CACHED} {OUTPUTS} --prune --scheduler",
     "reorder": f"{RUN} {OUTPUTS} --method --csv",
     "relax": f"{RELAXING} --sizes --accuracy --export --plot",
-    "bound": f"{RELAXING} --blocks --certificate",
+    "bound": f"{RELAXING} --blocks",
     "verify": f"{READER} --json --quiet -q --export",
     "info": f"{READER} --json",
     "generate": "--output -o --shuffle --json",

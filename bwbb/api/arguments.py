@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from bwbb.cache import parse_size
 from bwbb.errors import InputError
 from bwbb.options import Options
 
@@ -41,9 +42,13 @@ def options(
     sdp_solver: str = Options.sdp_solver,
     prune: str | Iterable[str] = Options.prune,
     scheduler: str | None = None,
+    *,
+    memory_limit: int | str | None = None,
+    check: bool = True,
 ) -> Options:
     require("scheduler", scheduler, str | None, "an address such as 'tcp://host:8786'")
     require("sdp_solver", sdp_solver, str, "a string")
+    require("check", check, bool, "True or False")
     return Options(
         time_limit=None if time_limit is None else real("time_limit", time_limit),
         work_limit=None if work_limit is None else whole("work_limit", work_limit),
@@ -52,7 +57,15 @@ def options(
         sdp_solver=sdp_solver,
         prune=_pruners(prune),
         scheduler=scheduler,
+        memory_limit=size_in_bytes(memory_limit),
+        check=check,
     )
+
+
+def size_in_bytes(memory_limit: int | str | None) -> int | None:
+    if isinstance(memory_limit, str):
+        return parse_size(memory_limit, "--memory-limit")
+    return None if memory_limit is None else whole("memory_limit", memory_limit)
 
 
 def _pruners(prune: str | Iterable[str]) -> tuple[str, ...]:

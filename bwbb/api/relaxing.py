@@ -13,9 +13,10 @@ from bwbb.api.graphs import GraphLike, Reading
 from bwbb.api.job import Job, swept_or_given
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
-from bwbb.checker.writer import write_certificate
-from bwbb.errors import InputError
-from bwbb.graph import Graph
+from bwbb.checker.rejection import Rejection
+from bwbb.errors import BugError, InputError
+from bwbb.graph import Integers
+from bwbb.machine import PROCESS_BYTES
 from bwbb.partition import Partition
 from bwbb.results import Progress
 
@@ -37,9 +38,12 @@ def relax(
     work_limit: int | None = None,
     threads: int = 1,
     seed: int = 0,
+    memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     export: PathLike | None = None,
+    certificate: PathLike | None = None,
+    check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> "sdp.RelaxResult":
@@ -52,8 +56,18 @@ def relax(
     sizes = [whole("each size", size) for size in sizes]
     require_paths(export=export)
     request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
-    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver)
-    job = Job.start(graph, reading, options, cache=cache, outputs=[export], progress=progress)
+    options = arguments.options(
+        time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
+    )
+    job = Job.start(
+        graph,
+        reading,
+        options,
+        cache=cache,
+        certificate=certificate,
+        outputs=[export],
+        progress=progress,
+    )
     return request.relax(job, sizes, real("accuracy", accuracy), export)
 
 
@@ -70,16 +84,20 @@ def bound(
     work_limit: int | None = None,
     threads: int = 1,
     seed: int = 0,
+    memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     certificate: PathLike | None = None,
+    check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> "sdp.BoundResult":
     """The best lower bound on the bandwidth that relaxations with this many `blocks` give."""
     blocks = whole("blocks", blocks)
     request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
-    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver)
+    options = arguments.options(
+        time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
+    )
     job = Job.start(
         graph, reading, options, cache=cache, certificate=certificate, progress=progress
     )
@@ -107,9 +125,20 @@ class Request:
         graph = job.input.graph
         if export is not None:
             with _naming_the_graph(job):
-                sdp.export(graph, sizes, self.reach, export, model=self.model, signs=self.signs)
+                sdp.export(
+                    graph,
+                    sizes,
+                    self.reach,
+                    export,
+                    model=self.model,
+                    signs=self.signs,
+                    memory=_memory(job),
+                )
         with self._keywords(job) as keywords:
             result = sdp.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
+        if job.certificate is not None:
+            blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
+            _certify(job, result.bandwidth_lower or 0, result, blocked)
         return replace(result, seconds=job.seconds)
 
     def bound(self, job: Job, blocks: int) -> "sdp.BoundResult":
@@ -118,7 +147,7 @@ class Request:
         with self._keywords(job) as keywords:
             result = sdp.bound(job.input.graph, blocks, self.reach, **keywords)
         if job.certificate is not None:
-            _certify(job.certificate, job.input.graph, result)
+            _certify(job, result.lower, result)
         return replace(result, seconds=job.seconds)
 
     @contextmanager
@@ -141,6 +170,7 @@ class Request:
                 "time_limit": None if limit is None else max(0, limit - job.seconds),
                 "work_limit": options.work_limit,
                 "threads": options.threads,
+                "memory": _memory(job),
                 "seed": options.seed,
                 "store": None if job.cache is None else store,
                 "warn": job.warn,
@@ -160,21 +190,34 @@ def _naming_the_graph(job: Job) -> Iterator[None]:
         raise InputError(f"{job.input.name}: {misfit}") from None
 
 
-def _certify(path: PathLike, graph: Graph, result: "sdp.BoundResult") -> None:
+def _memory(job: Job) -> int:
+    return job.options.memory - PROCESS_BYTES
+
+
+def _certify(
+    job: Job, lower: int, result: "sdp.BoundResult | sdp.RelaxResult", *orders: Integers
+) -> None:
     """The witness is a tree of one node, which the dual closes unless propagation does."""
     from bwbb.search import nodes, windows
+    from bwbb.search.certifying import certify
 
-    order, _ = swept_or_given(graph, reverse=True)
-    if not result.lower:
-        write_certificate(path, graph, 0, order, {"kind": "trivial"})
-        return
-    candidate = result.lower - 1
-    token, leaves = nodes.FAILED, []
-    if windows.propagated(graph, candidate, windows.whole(graph.vertices)) is not None:
-        assert result.dual, "without a dual the candidate is 0, which any edge refutes"
-        leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
-        token, leaves = nodes.LEAF, [(leaf, result.dual)]
-    witness = {"kind": "tree", "candidate": candidate}
-    write_certificate(
-        path, graph, result.lower, order, witness, [token.to_bytes(4, "little")], leaves
-    )
+    assert job.certificate is not None
+    graph, tokens, leaves = job.input.graph, [], []
+    order = min([swept_or_given(graph, reverse=True)[0], *orders], key=graph.bandwidth)
+    witness: dict[str, Any] = {"kind": "trivial"}
+    if result.dual:
+        witness, token = {"kind": "tree", "candidate": lower - 1}, nodes.FAILED
+        if windows.propagated(graph, lower - 1, windows.whole(graph.vertices)) is not None:
+            leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
+            token, leaves = nodes.LEAF, [(leaf, result.dual)]
+        tokens = [token.to_bytes(4, "little")]
+    elif lower:  # Any edge proves 1.
+        witness = {"kind": "degree", "vertex": int(graph.degrees.argmax())}
+    try:
+        certify(
+            job.certificate, graph, job.options, job.warn, lower, order, witness, tokens, leaves
+        )
+    except InputError as error:
+        job.refuse(error)
+    except Rejection as rejection:
+        raise BugError(f"{job.certificate}: fails its check: {rejection}") from None

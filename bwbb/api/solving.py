@@ -18,11 +18,13 @@ def solve(
     work_limit: int | None = None,
     threads: int = 1,
     seed: int = 0,
+    memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     prune: str | Sequence[str] = PRUNERS,
     scheduler: str | None = None,
     certificate: PathLike | None = None,
+    check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
@@ -32,7 +34,17 @@ def solve(
     until the bounds meet, a limit is reached or Ctrl-C is pressed, and `status` says which.
     The keywords mirror the options of `bwbb solve`. Bad input raises InputError.
     """
-    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver, prune, scheduler)
+    options = arguments.options(
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        sdp_solver,
+        prune,
+        scheduler,
+        memory_limit=memory_limit,
+        check=check,
+    )
     job = Job.start(
         graph, reading, options, cache=cache, certificate=certificate, progress=progress
     )
@@ -47,17 +59,29 @@ def decide(
     work_limit: int | None = None,
     threads: int = 1,
     seed: int = 0,
+    memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     prune: str | Sequence[str] = PRUNERS,
     scheduler: str | None = None,
     certificate: PathLike | None = None,
+    check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Decision:
     """Is the bandwidth at most `candidate`? The answer is "yes", "no" or, at a limit, "unknown"."""
     candidate = arguments.whole("candidate", candidate)
-    options = arguments.options(time_limit, work_limit, threads, seed, sdp_solver, prune, scheduler)
+    options = arguments.options(
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        sdp_solver,
+        prune,
+        scheduler,
+        memory_limit=memory_limit,
+        check=check,
+    )
     job = Job.start(
         graph, reading, options, cache=cache, certificate=certificate, progress=progress
     )
@@ -72,6 +96,7 @@ def reorder(
     work_limit: int | None = None,
     threads: int = 1,
     seed: int = 0,
+    memory_limit: int | str | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
@@ -80,5 +105,5 @@ def reorder(
     Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
     """
     check_method(method)
-    options = arguments.options(time_limit, work_limit, threads, seed)
+    options = arguments.options(time_limit, work_limit, threads, seed, memory_limit=memory_limit)
     return Job.start(graph, reading, options, progress=progress).reorder(method)

@@ -4,10 +4,11 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
-from bwbb.cache.schema import APPLICATION_ID, MIGRATIONS
+from bwbb.cache.mounts import is_unc, mount_of
+from bwbb.cache.schema import APPLICATION_ID, MIGRATIONS, is_readable
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -17,6 +18,7 @@ FULL = "the disk is full"
 FAILING = "the disk is full or failing"
 NO_MEMORY = "out of memory"
 READ_ONLY = "read-only"
+NO_LOCKS = "on a network file system whose locks do not reach other hosts"
 FOREIGN = "not a bwbb cache"
 DAMAGED = "damaged"
 PASSING = (FULL, FAILING, NO_MEMORY)
@@ -75,21 +77,32 @@ def open_to_write(path: Path) -> "Database":
         identify(path)
         if not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
             raise Fault(READ_ONLY)
-    else:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    if not (mount := mount_of(path)).locks:
+        raise Fault(NO_LOCKS)
+    path.parent.mkdir(parents=True, exist_ok=True)
     database = _connect(path, "mode=rwc")
     try:
+        if mount.network:
+            _leave_the_log(database)
         if scalar(database, "PRAGMA user_version") != len(MIGRATIONS):
             _migrate(database)
-        database.enable_wal()
-        # With a write-ahead log, NORMAL risks only the last commits, and only in a power cut.
-        database.execute("PRAGMA synchronous = NORMAL")
+        if not mount.network:
+            database.enable_wal()
+            # With a write-ahead log, NORMAL risks only the last commits, and only in a power cut.
+            database.execute("PRAGMA synchronous = NORMAL")
         database.execute(f"PRAGMA journal_size_limit = {LOG_LIMIT // 4}")
         database.execute("PRAGMA secure_delete = OFF")  # Some builds overwrite all they delete.
     except BaseException:
         database.close()
         raise
     return database
+
+
+def _leave_the_log(database: "Database") -> None:
+    """Under an exclusive lock, SQLite folds in a log that is there without any shared memory."""
+    database.execute("PRAGMA locking_mode = EXCLUSIVE")
+    database.execute("PRAGMA journal_mode = DELETE")
+    database.execute("PRAGMA locking_mode = NORMAL")
 
 
 def open_to_read(path: Path) -> "Database":
@@ -132,10 +145,15 @@ def _write_lock(database: "Database") -> Iterator[None]:
         database.rollback()
 
 
+def address_of(path: PurePath) -> str:
+    """SQLite refuses a host in a URI. It takes a Windows network path as the URI's path."""
+    return path.as_uri().replace("file://", "file:////", is_unc(path))
+
+
 def _connect(path: Path, options: str) -> "Database":
     from sqlite_utils import Database
 
-    address = f"{path.as_uri()}?{options}"
+    address = f"{address_of(path)}?{options}"
     connection = sqlite3.connect(
         address, uri=True, timeout=0, isolation_level=None, check_same_thread=False
     )
@@ -194,5 +212,5 @@ def _refuse_newer(version: int) -> None:
 def _require_current(database: "Database") -> None:
     version = scalar(database, "PRAGMA user_version")
     _refuse_newer(version)
-    if version < len(MIGRATIONS):
+    if not is_readable(version):
         raise Fault(f"schema {version} cannot be upgraded without writing")

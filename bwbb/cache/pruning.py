@@ -30,17 +30,30 @@ def drop_pointless_trees(database: "Database", digest: str, seconds: float) -> b
             if not isinstance(candidate, int) or bounds.rests_on(candidate, tree):
                 continue
             if candidate < bounds.lower or (bounds.upper is not None and candidate >= bounds.upper):
-                for _ in _drop_tree(database, table, (digest, candidate, tree)):
+                for _ in _drop_gradually(database, table, (digest, candidate, tree)):
                     if time.monotonic() > deadline:
                         return False
     return True
 
 
 def drop_pages(database: "Database", digest: str, key: Fields) -> None:
-    pages = f"FROM steps WHERE {_OF_TREE} AND node > ? AND node <= ?"
-    values = (digest, *key, key[-1] + b"\xff" * len(key[-1]))
-    database.execute(f"DELETE FROM evidence WHERE name IN (SELECT evidence {pages})", values)
-    database.execute(f"DELETE {pages}", values)
+    last = key[-1] + b"\xff" * len(key[-1])
+    _drop_steps(database, "node > ? AND node <= ?", (digest, *key, last))
+
+
+def drop_step(database: "Database", digest: str, key: Fields) -> None:
+    _drop_steps(database, "node = ?", (digest, *key))
+
+
+def _drop_steps(database: "Database", where: str, values: Fields) -> None:
+    steps = f"FROM steps WHERE {_OF_TREE} AND {where}"
+    database.execute(f"DELETE FROM evidence WHERE name IN (SELECT evidence {steps})", values)
+    database.execute(f"DELETE {steps}", values)
+
+
+def drop_tree(database: "Database", tree: Fields) -> None:
+    for table in ("evidence", "steps", "efforts"):
+        database.execute(f"DELETE FROM {table} WHERE {_OF_TREE}", tree)
 
 
 def drop_graph(database: "Database", digest: str) -> None:
@@ -94,7 +107,7 @@ def _drop_by_value(database: "Database") -> Iterator[None]:
                     for tree in found
                 ]
         for _, tree in sorted(trees, key=lambda ranked: ranked[0]):
-            yield from _drop_tree(database, table, tree)
+            yield from _drop_gradually(database, table, tree)
     for digest, _ in graphs:
         yield from _drop_rows(database, "relaxations", f"graph = {GRAPH_ID}", (digest,))
     for digest, _ in graphs:
@@ -102,7 +115,7 @@ def _drop_by_value(database: "Database") -> Iterator[None]:
         yield
 
 
-def _drop_tree(database: "Database", table: str, tree: Fields) -> Iterator[None]:
+def _drop_gradually(database: "Database", table: str, tree: Fields) -> Iterator[None]:
     if table != "evidence":
         yield from _drop_rows(database, table, _OF_TREE, tree)
         return

@@ -42,4 +42,13 @@ def _create_tables(database: "Database") -> None:
     evidence.create_index(["graph", "candidate", "tree"])
 
 
-MIGRATIONS: list[Callable[["Database"], None]] = [_create_tables]
+def _admit_new_proofs(_: "Database") -> None:
+    """The tables stay. But release 0.1.0 would misread the new strategies, tokens and leaves."""
+
+
+MIGRATIONS: list[Callable[["Database"], None]] = [_create_tables, _admit_new_proofs]
+
+
+def is_readable(version: int) -> bool:
+    """Whether a file of this schema has today's tables, and so can be read without migrating."""
+    return all(migration is _admit_new_proofs for migration in MIGRATIONS[version:])

@@ -50,6 +50,7 @@ class Cache:
         self._stopping = stopping
         self._session = None if path is None else Session(path, warn, size_limit())
         self._used: set[str] = set()
+        self._retracted_trees: set[Fields] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -66,15 +67,32 @@ class Cache:
             upper, ordering = stored
             order = np.frombuffer(ordering, "<i4", len(ordering) // 4).astype(np.int32)
             if not graph.is_order(order) or graph.bandwidth(order) != upper:
-                self._distrust(rows.ORDERS, graph, stored, "a stored order does not fit its graph")
+                self._drop_order(graph, stored)
                 order = None
         if stored := self._load(rows.LOWER_BOUNDS, graph, ()):
             lower, reason, witness = stored
             if lower <= graph.bandwidth() and (order is None or lower <= upper):
                 return Bounds(lower, reason, json.loads(witness), order)
-            cause = f"the stored lower bound {lower} exceeds the bandwidth of an order"
-            self._distrust(rows.LOWER_BOUNDS, graph, stored, cause)
+            self.retract_lower(
+                graph, lower, json.loads(witness), "exceeds the bandwidth of an order"
+            )
         return Bounds(order=order)
+
+    def retract_lower(
+        self, graph: "Graph", lower: int, witness: dict[str, Any] | None, objection: str | None
+    ) -> None:
+        """Delete the stored lower bound if it is `lower`, and the tree that `witness` names."""
+        if not self._session:
+            return
+        if objection:
+            self._session.warn(f"the stored lower bound {lower} {objection}", "it is dropped")
+        if (stored := self._load(rows.LOWER_BOUNDS, graph, ())) and stored[0] == lower:
+            discard = partial(rows.LOWER_BOUNDS.discard, digest=graph.digest, values=stored)
+            self._session.write(discard, urgent=True)
+        if witness and "tree" in witness:
+            tree = graph.digest, witness.get("candidate"), witness["tree"]
+            self._retracted_trees.add(tree)  # Deleting it may fail, or have to wait.
+            self._session.write(partial(pruning.drop_tree, tree=tree), urgent=True)
 
     def save_lower(
         self,
@@ -141,12 +159,15 @@ class Cache:
             stored = rows.STEPS.read(database, graph.digest, _step_key(candidate, tree, node))
             return (stored[0], evidence.is_stored(database, stored[1])) if stored else None
 
-        return self._read(graph, query)
+        retracted = (graph.digest, candidate, tree) in self._retracted_trees
+        return None if retracted else self._read(graph, query)
 
     def load_evidence(
         self, graph: "Graph", candidate: int, tree: str, node: bytes
     ) -> tuple[bytes, bytes] | None:
         """The outline and the evidence that was saved with it."""
+        if (graph.digest, candidate, tree) in self._retracted_trees:
+            return None
         found = self._load_with_evidence(rows.STEPS, graph, _step_key(candidate, tree, node))
         return (found[0][0], found[1]) if found and found[1] is not None else None
 
@@ -164,6 +185,11 @@ class Cache:
         if evidence is None or self.load_evidence(graph, candidate, tree, node) is None:
             key = _step_key(candidate, tree, node)
             self._upload(rows.STEPS, graph, key, (bytes(outline),), evidence)
+
+    def drop_step(self, graph: "Graph", candidate: int, tree: str, node: bytes) -> None:
+        if self._session:
+            key = _step_key(candidate, tree, node)
+            self._session.write(partial(pruning.drop_step, digest=graph.digest, key=key))
 
     def drop_pages(self, graph: "Graph", candidate: int, tree: str, node: bytes) -> None:
         """Delete the steps whose keys start with `node` and go on: the log of its solver."""
@@ -246,10 +272,10 @@ class Cache:
             self._session.write_bulk(write, evidence.PART_BYTES, self._stopping)
         self._session.write(upload.finish, len(values[-1]) + len(data or b""))
 
-    def _distrust(self, table: Table, graph: "Graph", values: Fields, cause: str) -> None:
+    def _drop_order(self, graph: "Graph", values: Fields) -> None:
         if self._session:
-            self._session.warn(cause, "it is ignored")
-            discard = partial(table.discard, digest=graph.digest, values=values)
+            self._session.warn("a stored order does not fit its graph", "it is dropped")
+            discard = partial(rows.ORDERS.discard, digest=graph.digest, values=values)
             self._session.write(discard, urgent=True)
 
     def _warn_of_damage(self) -> None:

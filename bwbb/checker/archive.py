@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bwbb.atomic import PathLike
-from bwbb.checker.rejection import Record, Rejection
+from bwbb.checker.rejection import Oversized, Record, Rejection
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 
@@ -56,7 +56,7 @@ class Archive:
 
     def read(self, name: str, most_bytes: int) -> bytes:
         if self._member(name).file_size > most_bytes:
-            raise Rejection(f"member {name!r} is oversized: the limit is {most_bytes:,} bytes")
+            raise Oversized(f"member {name!r} is oversized: the limit is {most_bytes:,} bytes")
         buffer = io.BytesIO()
         buffer.writelines(self.chunks(name))
         return buffer.getvalue()
@@ -92,7 +92,7 @@ class _LimitedReader(io.BufferedReader):
 
     def read(self, size: int | None = -1, /) -> bytes:
         if size is not None and size > MOST_DIRECTORY_BYTES:
-            raise Rejection("the ZIP directory is oversized")
+            raise Oversized("the ZIP directory is oversized")
         return super().read(size)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.checker.distances import ball_sizes
-from bwbb.checker.rejection import Record, Rejection, increasing, integer
+from bwbb.checker.rejection import Oversized, Record, Rejection, increasing, integer
 from bwbb.graph import Graph, Integers
 
 GAMMA_RADIUS = 64
@@ -33,7 +33,7 @@ def proven_by_alpha(graph: Graph, witness: Record) -> int:
 def proven_by_gamma(graph: Graph, witness: Record) -> int:
     core = graph.subgraph(increasing(witness, "core", 0, graph.vertices - 1))
     if core.vertices * (search_steps(core) + GAMMA_RADIUS**2) > GAMMA_MOST_STEPS:
-        raise Rejection("the core of the gamma bound is oversized")
+        raise Oversized("the core of the gamma bound is oversized")
     sizes = all_ball_sizes(core)
     return bisect_left(range(core.vertices), True, key=lambda width: fit(margins(sizes, width)))
 
@@ -62,7 +62,7 @@ def fit(margin: NDArray[np.int64]) -> bool:
 def proven_by_eigenvalues(graph: Graph, witness: Record) -> int:
     size = graph.vertices
     if size > EIGENVALUE_MOST_VERTICES:
-        raise Rejection("the graph of the eigenvalue bound is oversized")
+        raise Oversized("the graph of the eigenvalue bound is oversized")
     high = integer(witness, "high", 1, (size + 1) * EIGENVALUE_SCALE)
     low = integer(witness, "low", 0, high)
     matrix, identity = laplacian(graph), np.eye(size)

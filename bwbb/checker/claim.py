@@ -16,6 +16,13 @@ class Claim:
     witness: Record
     subgraph: Graph
 
+    @classmethod
+    def about(cls, graph: Graph, lower: int, upper: int, witness: object) -> "Claim":
+        witness = record(witness, '"witness"')
+        if witness.get("subgraph") is not None:
+            graph = graph.subgraph(increasing(witness, "subgraph", 0, graph.vertices - 1))
+        return cls(lower, upper, witness, graph)
+
 
 def read_claim(graph: Graph, archive: Archive) -> Claim:
     fields = record(archive.read_json(CLAIM, 2**24 + 64 * graph.vertices), CLAIM)
@@ -34,10 +41,6 @@ def read_claim(graph: Graph, archive: Archive) -> Claim:
     upper = integer(fields, "upper", 0, max(final, 0))
     if (bandwidth := graph.bandwidth(order)) != upper:
         raise Rejection(f"the order has bandwidth {bandwidth}, not {upper}")
-    lower = integer(fields, "lower", 0, upper)
-
-    witness = record(fields.get("witness"), '"witness"')
-    if witness.get("subgraph") is not None:
-        graph = graph.subgraph(increasing(witness, "subgraph", 0, final))
+    claim = Claim.about(graph, integer(fields, "lower", 0, upper), upper, fields.get("witness"))
     archive.test_checksums()
-    return Claim(lower, upper, witness, graph)
+    return claim

@@ -15,6 +15,7 @@ from bwbb.checker.rejection import Rejection, integer
 from bwbb.checker.tree import Tree
 from bwbb.errors import InputError
 from bwbb.graph import Graph
+from bwbb.machine import available_memory
 
 STEP = re.compile(rb"([ad])([^\0]*)\0")
 LITERALS_PER_WRITE = 2**16
@@ -34,7 +35,9 @@ def export_clauses(
             if claim.witness.get("kind") != "tree":
                 return []
             candidate = integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
-            for leaf in attached_leaves(Tree(claim.subgraph, candidate), archive):
+            for leaf in attached_leaves(
+                Tree(claim.subgraph, candidate), archive, available_memory()
+            ):
                 if leaf.description.get("kind") == "clauses":
                     name = Path(folder) / f"leaf-{leaf.index}"
                     paths = name.with_suffix(".cnf"), name.with_suffix(".drat")
@@ -58,7 +61,7 @@ def _write(path: Path, text: Iterator[str]) -> None:
 
 
 def _dimacs(formula: Formula) -> Iterator[str]:
-    yield f"p cnf {formula.variables} {(formula.literals == 0).sum()}\n"
+    yield f"p cnf {formula.variables} {formula.clause_count}\n"
     for begin in range(0, len(formula.literals), LITERALS_PER_WRITE):
         literals = formula.literals[begin : begin + LITERALS_PER_WRITE].tolist()
         yield "".join(f"{literal} " if literal else "0\n" for literal in literals)

@@ -4,10 +4,10 @@ A proof that they have no solution refutes the node because every ordering withi
 gives one: set each variable to what it is said to mean below.
 """
 
+from array import array
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from math import isqrt
 
 import numpy as np
@@ -23,13 +23,20 @@ class Formula:
     """`before[i][v]` is the literal for "v is among the first cuts[i] vertices"."""
 
     variables: int = 1
-    clauses: list[list[int]] = field(default_factory=lambda: [[TRUE]])
-    before: list[list[int]] = field(default_factory=list)
+    clause_count: int = 1
+    before: list[Sequence[int]] = field(default_factory=list)
+    _literals: array = field(default_factory=lambda: array("i", [TRUE, 0]))
 
     @property
     def literals(self) -> Integers:
         """The clauses end to end, each closed by a 0."""
-        return np.fromiter(chain.from_iterable([*clause, 0] for clause in self.clauses), np.int32)
+        return np.frombuffer(self._literals, np.int32)
+
+    def clauses(self) -> Iterator[Sequence[int]]:
+        begin = 0
+        for end in np.flatnonzero(self.literals == 0).tolist():
+            yield self._literals[begin:end]
+            begin = end + 1
 
     def fresh(self, count: int) -> list[int]:
         self.variables += count
@@ -37,7 +44,10 @@ class Formula:
 
     def add(self, *clause: int) -> None:
         if TRUE not in clause:
-            self.clauses.append([literal for literal in clause if literal != -TRUE])
+            if -TRUE in clause:
+                clause = tuple(literal for literal in clause if literal != -TRUE)
+            self._literals.extend((*clause, 0))
+            self.clause_count += 1
 
 
 def encode(
@@ -60,7 +70,7 @@ def encode(
         for vertex in sequence:
             if first[vertex] < cut <= last[vertex]:
                 (row[vertex],) = formula.fresh(1)
-        formula.before.append(row)
+        formula.before.append(array("i", row))
     edges = list(zip(*(ends.tolist() for ends in graph.edge_ends()), strict=True))
     for index, (cut, row) in enumerate(zip(cuts, formula.before, strict=True)):
         if index + 1 < len(cuts):

@@ -7,17 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from bwbb.checker.archive import LEAF, LEAVES, TREE, Archive
-from bwbb.checker.dual import MAX_ORDER, dual_bound
+from bwbb.checker.dual import MAX_ORDER, dual_bound, matrix_order
 from bwbb.checker.formula import Formula, encode
-from bwbb.checker.rejection import Record, Rejection, increasing, integer, integers, record
+from bwbb.checker.rejection import (
+    Oversized,
+    Record,
+    Rejection,
+    increasing,
+    integer,
+    integers,
+    record,
+)
 from bwbb.checker.tree import Tree
 from bwbb.graph import Graph, Integers
+from bwbb.machine import PROCESS_BYTES
 from bwbb.partition import Partition
 
 MOST_LIST_BYTES = 2**26
 MOST_LEAF_BYTES = 2**29
-MOST_ENCODING_STEPS = 2**28
-MOST_CLAUSES = 2**25
+MOST_ENCODING_STEPS = 2**24
+MOST_CLAUSES = 2**22
+# The memory that a check takes: for a clause, a byte of its proof, and an entry of a dual.
+CLAUSE_BYTES, PROOF_BYTE_BYTES, ENTRY_BYTES = 100, 12, 48
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Leaf:
     last: Integers
     description: Record
     data: bytes
+    memory: int
 
     def check(self) -> None:
         with self.naming_faults():
@@ -52,8 +64,9 @@ class Leaf:
             if not graph.is_order(listed):
                 raise Rejection('"counting_order" does not list every vertex exactly once')
             counting_order = listed.tolist()
-        if is_oversized(graph, self.first, self.last, cuts):
-            raise Rejection("its formula is oversized")
+        if (clauses := formula_size(graph, self.first, self.last, cuts)) is None:
+            raise Oversized("its formula is oversized")
+        _require_memory(CLAUSE_BYTES * clauses + PROOF_BYTE_BYTES * len(self.data), self.memory)
         return encode(graph, self.candidate, self.first, self.last, cuts, counting_order)
 
     @contextmanager
@@ -61,7 +74,8 @@ class Leaf:
         try:
             yield
         except (Rejection, ValueError) as fault:
-            raise Rejection(f"leaf {self.index}: {fault}") from None
+            kind = Oversized if isinstance(fault, Oversized) else Rejection
+            raise kind(f"leaf {self.index}: {fault}") from None
 
     def _check_dual(self) -> None:
         size = self.graph.vertices
@@ -76,22 +90,31 @@ class Leaf:
             raise Rejection('"windows" must be true or false')
         first, last = (self.first, self.last) if windows else np.tile([[0], [size - 1]], size)
         blocks = partition.block_of(first), partition.block_of(last)
+        _require_memory(ENTRY_BYTES * min(matrix_order(*blocks), MAX_ORDER) ** 2, self.memory)
         if not dual_bound(self.graph, partition, *blocks, self.data) > 0:
             raise Rejection("its dual gives no positive bound")
 
 
-def is_oversized(graph: Graph, first: Integers, last: Integers, cuts: list[int]) -> bool:
-    """Whether a formula is too large to build. Only undecided vertices give rise to clauses."""
+def _require_memory(needed: int, memory: int) -> None:
+    if (needed := needed + PROCESS_BYTES) > memory:
+        raise Oversized(
+            f"it is oversized: its check needs {needed / 1e6:,.0f} MB, "
+            f"and the memory limit is {memory / 1e6:,.0f} MB"
+        )
+
+
+def formula_size(graph: Graph, first: Integers, last: Integers, cuts: list[int]) -> int | None:
+    """At least its clauses, or None if it is too large. Only undecided vertices give clauses."""
     if len(cuts) * (4 * graph.vertices + 2 * graph.edges) > MOST_ENCODING_STEPS:
-        return True
+        return None
     degrees, clauses = graph.degrees, 0
     for cut in cuts:
         undecided = degrees[(first < cut) & (cut <= last)]
         clauses += undecided.sum() + 8 * len(undecided) ** 1.5
-    return bool(clauses > MOST_CLAUSES)
+    return int(clauses) if clauses <= MOST_CLAUSES else None
 
 
-def attached_leaves(tree: Tree, archive: Archive) -> Iterator[Leaf]:
+def attached_leaves(tree: Tree, archive: Archive, memory: int) -> Iterator[Leaf]:
     """Walk the whole tree, and yield its attached leaves unchecked."""
     room = len(archive.members) * (1024 + 16 * tree.graph.vertices)
     descriptions = archive.read_json(LEAVES, min(room, MOST_LIST_BYTES))
@@ -102,8 +125,8 @@ def attached_leaves(tree: Tree, archive: Archive) -> Iterator[Leaf]:
         if index == len(descriptions):
             raise Rejection("the tree needs more leaves than are attached")
         description = record(descriptions[index], f"leaf {index}")
-        data = archive.read(LEAF.format(index), MOST_LEAF_BYTES)
-        yield Leaf(index, tree.graph, tree.candidate, first, last, description, data)
+        data = archive.read(LEAF.format(index), min(MOST_LEAF_BYTES, memory // 4))
+        yield Leaf(index, tree.graph, tree.candidate, first, last, description, data, memory)
         index += 1
     if index < len(descriptions):
         raise Rejection("the tree does not use every attached leaf")

@@ -13,6 +13,10 @@ class Rejection(Exception):
     """The certificate does not prove what it claims. The message says why, in one line."""
 
 
+class Oversized(Rejection):
+    """The certificate may be right, but is beyond a limit of the format or of the memory."""
+
+
 def record(value: object, name: str) -> Record:
     if not isinstance(value, dict):
         raise Rejection(f"{name} must be a JSON object")

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.rejection import Rejection
+from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.words import State, Words, wide
 from bwbb.compiled import helper, kernel
 from bwbb.graph import Integers
@@ -52,7 +52,7 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
     most_steps = premises + proof.count(0)
     words = 1 + len(formula) + len(proof) + 2 * most_steps + HEADER
     if words + literals > MOST_WORDS:
-        raise Rejection("the proof is oversized")
+        raise Oversized("the proof is oversized")
     arena, steps = np.empty(words, dtype=np.uint32), np.empty(most_steps, dtype=np.uint32)
     values = np.zeros(literals, dtype=np.uint8)
     occurrences = np.zeros((2, literals), dtype=np.uint32)
@@ -67,7 +67,7 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
     # as many clauses as ever hold l at one time, so none has to grow.
     room = np.repeat(occurrences[1], 2)
     if (total := int(room.sum(dtype=np.int64))) > MOST_WATCHES:
-        raise Rejection("the proof is oversized")
+        raise Oversized("the proof is oversized")
     lists = np.repeat(np.cumsum(room, dtype=np.uint32) - room, 2).reshape(-1, 2)
     watches = np.empty(total, dtype=np.uint64)
     steps = steps[: state[STEP]]

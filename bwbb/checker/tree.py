@@ -6,7 +6,7 @@ import numpy as np
 
 from bwbb.checker import walk
 from bwbb.checker.balls import NO_BALLS, Bits, ball_table
-from bwbb.checker.rejection import Rejection
+from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.graph import Graph, Integers
 
 WORK_PER_CALL = 10**7
@@ -117,7 +117,8 @@ class Tree:
         state[walk.CURSOR], state[walk.PHASE] = begin + graph.vertices, walk.EXCLUDING
 
     def _fault(self, cause: str) -> Rejection:
-        return Rejection(f"tree node {self.nodes:,}: {cause}")
+        kind = Oversized if "oversized" in cause else Rejection
+        return kind(f"tree node {self.nodes:,}: {cause}")
 
 
 def _twin_cycles(graph: Graph) -> Integers:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from bwbb.atomic import PathLike
 from bwbb.checker.archive import Archive, open_archive
 from bwbb.checker.claim import Claim, read_claim
-from bwbb.checker.rejection import Rejection, integer
+from bwbb.checker.rejection import Oversized, Rejection, integer
 from bwbb.graph import Graph
+from bwbb.machine import available_memory
 
 
 @dataclass(frozen=True)
@@ -22,45 +23,52 @@ class Verdict:
         return self.valid
 
 
-def verify(graph: Graph, path: PathLike) -> Verdict:
+def verify(graph: Graph, path: PathLike, memory: int | None = None) -> Verdict:
     """Check the certificate at `path`. Only a file that cannot be read raises InputError."""
+    try:
+        return accept(graph, path, memory or available_memory())
+    except Rejection as rejection:
+        return Verdict(False, None, None, str(rejection))
+
+
+def accept(graph: Graph, path: PathLike, memory: int) -> Verdict:
+    """The verdict on a valid certificate. Any other raises a Rejection."""
     try:
         with open_archive(path) as archive:
             claim = read_claim(graph, archive)
-            is_tree = claim.witness.get("kind") == "tree"
-            evidence = _check_tree(claim, archive) if is_tree else _check_cheap_bound(claim)
-    except Rejection as rejection:
-        return Verdict(False, None, None, str(rejection))
+            require_proof(claim)
+            evidence = f"the {claim.witness['kind']} bound"
+            if claim.witness["kind"] == "tree":
+                evidence = _check_tree(claim, archive, memory)
     except MemoryError:
-        return Verdict(False, None, None, "the certificate is too large for this machine's memory")
+        raise Oversized("the certificate is too large for this machine's memory") from None
     if claim.subgraph.vertices < graph.vertices:
         evidence += f", on a subgraph of {claim.subgraph.vertices:,} vertices"
     return Verdict(True, claim.lower, claim.upper, f"checked the order and {evidence}")
 
 
-def _check_cheap_bound(claim: Claim) -> str:
-    from bwbb.checker.bounds import CHEAP_KINDS  # A check loads only the kernels it runs.
-
+def require_proof(claim: Claim) -> None:
+    """Reject a witness that falls short. Of a tree, this checks only what it would prove."""
     kind = claim.witness.get("kind")
-    if not isinstance(kind, str) or kind not in CHEAP_KINDS:
-        raise Rejection("the witness is of an unknown kind")
-    _require(CHEAP_KINDS[kind](claim.subgraph, claim.witness), claim)
-    return f"the {kind} bound"
+    if kind == "tree":
+        proven = 1 + integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
+    else:
+        from bwbb.checker.bounds import CHEAP_KINDS  # A check loads only the kernels it runs.
+
+        if not isinstance(kind, str) or kind not in CHEAP_KINDS:
+            raise Rejection("the witness is of an unknown kind")
+        proven = CHEAP_KINDS[kind](claim.subgraph, claim.witness)
+    if proven < claim.lower:
+        raise Rejection(f"the witness gives a lower bound of {proven}, not {claim.lower}")
 
 
-def _check_tree(claim: Claim, archive: Archive) -> str:
+def _check_tree(claim: Claim, archive: Archive, memory: int) -> str:
     from bwbb.checker.leaves import attached_leaves
     from bwbb.checker.tree import Tree
 
-    candidate = integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
-    _require(candidate + 1, claim)
+    candidate = claim.witness["candidate"]
     tree, attached = Tree(claim.subgraph, candidate), 0
-    for leaf in attached_leaves(tree, archive):
+    for leaf in attached_leaves(tree, archive, memory):
         leaf.check()
         attached += 1
     return f"a tree that refutes {candidate} (nodes: {tree.nodes:,}, attached proofs: {attached:,})"
-
-
-def _require(proven: int, claim: Claim) -> None:
-    if proven < claim.lower:
-        raise Rejection(f"the witness gives a lower bound of {proven}, not {claim.lower}")

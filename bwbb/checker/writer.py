@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ def write_certificate(
     witness: Record,
     tree: Iterable[bytes] = (),
     leaves: Iterable[tuple[Record, bytes]] = (),
+    check: Callable[[Path], None] | None = None,
 ) -> None:
     """Write the file whole or not at all. `tree` is read to its end first, then `leaves`."""
     claim = {
@@ -33,7 +35,7 @@ def write_certificate(
         "witness": {"subgraph": None, **witness},
     }
     with (
-        replacing(path) as file,
+        replacing(path, check) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
 

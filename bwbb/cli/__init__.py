@@ -9,6 +9,7 @@ import io
 import os
 import signal
 import sys
+import warnings
 from types import FrameType
 from typing import NoReturn
 
@@ -31,8 +32,10 @@ def main() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        from bwbb.cli import console
         from bwbb.cli.app import run
 
+        warnings.showwarning = lambda message, *_, **__: console.remark(f"warning: {message}")
         status = run(sys.argv[1:], started)
         interrupts.uninstall()
     except BaseException:  # A compiled module that is interrupted as it loads raises ImportError.

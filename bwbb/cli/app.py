@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from bwbb import __version__, clock
-from bwbb.cli import BAD_INPUT, CLOSED_PIPE, cache, console
+from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID, cache, console
 from bwbb.cli.bound import bound
 from bwbb.cli.decide import decide
 from bwbb.cli.generate import generate
@@ -17,7 +17,7 @@ from bwbb.cli.relax import relax
 from bwbb.cli.reorder import reorder
 from bwbb.cli.solve import solve
 from bwbb.cli.verify import verify
-from bwbb.errors import InputError
+from bwbb.errors import BugError, InputError
 
 # Plain help: rich would double the time that it takes, and reads brackets as markup.
 _STYLE: dict[str, Any] = {
@@ -44,6 +44,9 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
         if isinstance(error.__cause__, BrokenPipeError):
             return CLOSED_PIPE
         console.error(str(error))
+    except BugError as error:
+        console.error(str(error))
+        return INVALID
     except MemoryError:
         console.error("out of memory")
     return BAD_INPUT

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Relaxing
+from bwbb.cli.options import Caching, Certificate, Check, Effort, File, Printing, Relaxing
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 
@@ -23,6 +23,7 @@ def bound(
     relaxing: Relaxing,
     effort: Effort,
     certificate: Certificate = None,
+    check: Check = True,
     printing: Printing,
     caching: Caching,
     reader: Reader,
@@ -39,7 +40,7 @@ def bound(
         job = Job.start(
             file,
             reader.keywords,
-            effort.options(relaxing.sdp_solver),
+            effort.options(relaxing.sdp_solver, check=check),
             cache=caching.path(),
             certificate=certificate,
             progress=display.update,

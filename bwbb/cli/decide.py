@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Effort, File, Printing, Proving
+from bwbb.cli.options import Caching, Certificate, Check, Effort, File, Printing, Proving
 from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
@@ -24,6 +24,7 @@ def decide(
     effort: Effort,
     outputs: Outputs,
     certificate: Certificate = None,
+    check: Check = True,
     printing: Printing,
     caching: Caching,
     proving: Proving,
@@ -43,7 +44,7 @@ def decide(
         job = Job.start(
             file,
             reader.keywords,
-            proving.options(effort),
+            proving.options(effort, check=check),
             cache=caching.path(),
             certificate=certificate,
             outputs=astuple(outputs),

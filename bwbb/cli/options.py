@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Argument, Option
 
 from bwbb.errors import InputError
-from bwbb.options import PRUNERS, SDP_SOLVERS, Options, available_threads
+from bwbb.machine import available_threads
+from bwbb.options import PRUNERS, SDP_SOLVERS, Options
 
 if TYPE_CHECKING:
     from bwbb.api.relaxing import Request
@@ -50,7 +51,11 @@ TimeLimit = Annotated[
 ]
 Threads = Annotated[
     int | None,
-    Option("--threads", metavar="N", help="Cores to use in all.  [default: those available]"),
+    Option(
+        "--threads",
+        metavar="N",
+        help="Cores to use in all.  [default: those that the machine or its cgroup allows]",
+    ),
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random choices.")]
 CachePath = Annotated[
@@ -59,9 +64,23 @@ CachePath = Annotated[
 ]
 SdpSolver = Annotated[
     str,
-    choice_option("--sdp-solver", SDP_SOLVERS, "auto is MOSEK where a licence works, else ADMM."),
+    choice_option(
+        "--sdp-solver", SDP_SOLVERS, "auto takes the one that is estimated to be faster."
+    ),
 ]
 Certificate = Annotated[str | None, path_option("--certificate", "Write a proof for bwbb verify.")]
+Check = Annotated[
+    bool, Option("--check/--no-check", help="Verify the certificate before it is handed over.")
+]
+MemoryLimit = Annotated[
+    str | None,
+    Option(
+        "--memory-limit",
+        metavar="SIZE",
+        help="Memory to use in all, such as 4GB.  [default: 80% of what the machine or its "
+        "cgroup allows]",
+    ),
+]
 Plot = Annotated[
     str | None, path_option("--plot", "Draw a picture: .png, .svg or .pdf. Needs matplotlib.")
 ]
@@ -87,13 +106,22 @@ class Effort:
         ),
     ] = None
     threads: Threads = None
+    memory_limit: MemoryLimit = None
     seed: Seed = 0
 
-    def options(self, *proving: Any) -> Options:
+    def options(self, *proving: Any, **more: Any) -> Options:
         from bwbb.api import arguments
 
         threads = available_threads() if self.threads is None else self.threads
-        return arguments.options(self.time_limit, self.work_limit, threads, self.seed, *proving)
+        return arguments.options(
+            self.time_limit,
+            self.work_limit,
+            threads,
+            self.seed,
+            *proving,
+            memory_limit=self.memory_limit,
+            **more,
+        )
 
 
 @dataclass(frozen=True)
@@ -116,8 +144,8 @@ class Proving:
         ),
     ] = None
 
-    def options(self, effort: Effort) -> Options:
-        return effort.options(self.sdp_solver, self.prune, self.scheduler)
+    def options(self, effort: Effort, **more: Any) -> Options:
+        return effort.options(self.sdp_solver, self.prune, self.scheduler, **more)
 
 
 @dataclass(frozen=True)

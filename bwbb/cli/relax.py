@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Effort, File, Plot, Printing, Relaxing, path_option
+from bwbb.cli.options import (
+    Caching,
+    Certificate,
+    Check,
+    Effort,
+    File,
+    Plot,
+    Printing,
+    Relaxing,
+    path_option,
+)
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 from bwbb.errors import InputError
@@ -31,6 +41,8 @@ def relax(
     effort: Effort,
     export: Annotated[str | None, _EXPORT] = None,
     plot: Plot = None,
+    certificate: Certificate = None,
+    check: Check = True,
     printing: Printing,
     caching: Caching,
     reader: Reader,
@@ -46,13 +58,15 @@ def relax(
         numbers = [int(size) for size in sizes.replace(",", " ").split()]
     except ValueError:
         raise InputError(f"--sizes takes whole numbers such as 16,8,8,17, not {sizes!r}") from None
+    aside = files.takes_standard_output([certificate], printing.json)
     files.check_picture(plot)
     with Display(context.obj, printing.quiet, interval=False) as display:
         job = Job.start(
             file,
             reader.keywords,
-            effort.options(relaxing.sdp_solver),
+            effort.options(relaxing.sdp_solver, check=check),
             cache=caching.path(),
+            certificate=certificate,
             outputs=[export, plot],
             progress=display.update,
             warn=display.warn,
@@ -66,7 +80,7 @@ def relax(
         if printing.json:
             console.write_json(report.relaxation_fields(file, job.input, result))
         else:
-            console.write(*report.heading(job.input), *_words(result))
+            console.write(*report.heading(job.input), *_words(result), aside=aside)
     return INTERRUPTED if result.status == "interrupted" else 0
 
 

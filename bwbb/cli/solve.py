@@ -3,7 +3,7 @@
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import Caching, Certificate, Csv, Effort, Files, Printing, Proving
+from bwbb.cli.options import Caching, Certificate, Check, Csv, Effort, Files, Printing, Proving
 from bwbb.cli.outputs import Outputs
 from bwbb.cli.reader import Reader
 
@@ -15,6 +15,7 @@ def solve(
     effort: Effort,
     outputs: Outputs,
     certificate: Certificate = None,
+    check: Check = True,
     csv: Csv = None,
     printing: Printing,
     caching: Caching,
@@ -31,6 +32,6 @@ def solve(
     """
     from bwbb.api.job import Job
 
-    options = proving.options(effort)
+    options = proving.options(effort, check=check)
     batch = Batch(Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate)
     return batch.run(files, context.obj)

@@ -4,15 +4,14 @@ from bwbb.sdp.anneal import anneal_partition
 from bwbb.sdp.bounding import BoundResult, bound
 from bwbb.sdp.budget import Progress
 from bwbb.sdp.exporting import export
-from bwbb.sdp.relaxation import Footprint, Relaxation, footprint
+from bwbb.sdp.relaxation import Relaxation
 from bwbb.sdp.relaxing import RelaxResult, relax
 from bwbb.sdp.request import Misfit
-from bwbb.sdp.solver import Outcome, Solver, choose_solver, start
+from bwbb.sdp.solver import Outcome, Solver, require_mosek, start
 from bwbb.sdp.store import Store, Stored, load_root, save_root
 
 __all__ = [
     "BoundResult",
-    "Footprint",
     "Misfit",
     "Outcome",
     "Progress",
@@ -23,11 +22,10 @@ __all__ = [
     "Stored",
     "anneal_partition",
     "bound",
-    "choose_solver",
     "export",
-    "footprint",
     "load_root",
     "relax",
+    "require_mosek",
     "save_root",
     "start",
 ]

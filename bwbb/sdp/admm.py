@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bwbb.checker.dual import triangle_matrix
+from bwbb.clock import Deadline
 from bwbb.sdp.engine import Point
 from bwbb.sdp.face import Face, Single
 from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, nearly_mirrored
@@ -104,7 +105,7 @@ class Admm:
             flip[1:] += partition.blocks - 1 - 2 * relaxation.block
             self.state = (self.state + self.state[flip][:, flip]) / 2
 
-    def step(self, deadline: float | None) -> float:
+    def step(self, deadline: Deadline) -> float:
         if self.falling:
             age = self.iterations + self.schedule.offset
             self._set_penalty(self.penalty * (age / (age + 1)) ** self.schedule.power)

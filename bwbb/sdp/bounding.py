@@ -9,7 +9,7 @@ from bwbb.graph import Graph
 from bwbb.partition import Partition
 from bwbb.sdp.budget import Budget, Progress
 from bwbb.sdp.request import check_choices, check_shape, checked_relaxation
-from bwbb.sdp.solver import Solver, Warn, choose_solver, limit_threads
+from bwbb.sdp.solver import DEFAULT_MEMORY, Solver, Warn, require_mosek
 from bwbb.sdp.store import Store, load_root, save_root, variant_name
 
 ANNEALING_WORK_PER_VERTEX = 0.3
@@ -46,6 +46,7 @@ def bound(
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int = 1,
+    memory: int = DEFAULT_MEMORY,
     seed: int = 0,
     store: Store | None = None,
     warn: Warn | None = None,
@@ -56,9 +57,11 @@ def bound(
     With one block a vertex the sizes are fixed, so the reach varies instead, from `reach` up.
     """
     budget = Budget(time_limit, work_limit, iterations, progress)
-    check_choices(model, signs)
+    check_choices(model, signs, solver)
     check_shape(graph, blocks, reach)
-    name = choose_solver(solver, warn)
+    if solver == "mosek":
+        require_mosek()
+    name = "admm" if solver == "auto" else solver
     best: tuple[Partition, float, bytes] | None = None
     solved = reused = 0
     status = "converged"
@@ -70,9 +73,8 @@ def bound(
         partition = Partition.cyclic(graph.vertices, candidate, blocks, its_reach)
         if partition is None or candidate in settled or status in ("time_limit", "work_limit"):
             return False
-        relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs)
-        with limit_threads(threads):
-            stored = load_root(store, relaxation, variant_name(model, signs, triangles))
+        relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs, memory)
+        stored = load_root(store, relaxation, variant_name(model, signs, triangles))
         thorough = bool(stored and stored.record.get("thorough"))
         if stored and (stored.bound or (stored.hopeless and (thorough or not patient))):
             reused += 1
@@ -89,6 +91,7 @@ def bound(
                 relaxation,
                 solver,
                 threads=threads,
+                memory=memory,
                 warn=warn,
                 dual=stored.state if stored else None,
                 model=model,

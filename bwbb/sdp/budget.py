@@ -9,7 +9,7 @@ from bwbb.errors import InputError
 from bwbb.graph import Graph, Integers
 from bwbb.partition import Partition
 from bwbb.sdp.anneal import anneal_partition
-from bwbb.sdp.relaxation import check_work
+from bwbb.sdp.costs import check_work
 from bwbb.sdp.solver import Solver
 
 SLICE = 250
@@ -72,7 +72,8 @@ class Budget:
             if solver.iterations >= self.iterations:
                 return "iteration_limit"
             work, iterations = min(SLICE, self.work_left), self.iterations - solver.iterations
-            self.work_left -= solver.advance(work, self.deadline - reserve, iterations).work
+            deadline = clock.Deadline(self.deadline - reserve - clock.now())
+            self.work_left -= solver.advance(work, deadline, iterations).work
             if self.progress:
                 position = (solver.iterations, solver.estimate)
                 self.progress(Progress(partition.sizes, partition.reach, *position))

@@ -5,6 +5,8 @@ from typing import Protocol
 
 from numpy.typing import NDArray
 
+from bwbb.clock import Deadline
+
 
 @dataclass(frozen=True)
 class Point:
@@ -26,7 +28,7 @@ class Engine(Protocol):
     estimate: float  # What the rigorous bound of `point()` should come to.
     finished: bool  # Converged, or with no accuracy asked for, past hope of a positive bound.
 
-    def step(self, deadline: float | None) -> float:
+    def step(self, deadline: Deadline) -> float:
         """Run one iteration or round, and return its work."""
 
     def point(self) -> Point: ...

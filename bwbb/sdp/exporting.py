@@ -13,6 +13,7 @@ from bwbb.graph import Graph
 from bwbb.sdp.engine import EngineError
 from bwbb.sdp.models import Constraints, Model, stack
 from bwbb.sdp.request import check_choices, checked_relaxation
+from bwbb.sdp.solver import DEFAULT_MEMORY
 
 LINES_AT_ONCE = 100_000
 
@@ -25,6 +26,7 @@ def export(
     *,
     model: str = "facial",
     signs: str = "all",
+    memory: int = DEFAULT_MEMORY,
 ) -> None:
     """The suffix chooses the format: .cbf, or .dat-s or .sdpa."""
     write = {".cbf": _write_cbf, ".dat-s": _write_sdpa, ".sdpa": _write_sdpa}.get(
@@ -33,7 +35,7 @@ def export(
     if write is None:
         raise InputError(f"{path}: the name must end in .cbf (CBF), or .dat-s or .sdpa (SDPA)")
     check_choices(model, signs)
-    relaxation = checked_relaxation(graph, sizes, reach, signs)
+    relaxation = checked_relaxation(graph, sizes, reach, signs, memory)
     try:
         built = Model(relaxation, model)
     except EngineError as error:

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.checker.dual import Matrix
-from bwbb.sdp.relaxation import Relaxation, iteration_work
+from bwbb.sdp.costs import iteration_work
+from bwbb.sdp.relaxation import Relaxation
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

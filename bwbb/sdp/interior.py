@@ -5,15 +5,17 @@ adds the most violated and drops the idle. Its multipliers become a dual like AD
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb import clock
 from bwbb.checker.dual import Matrix
+from bwbb.clock import Deadline
+from bwbb.sdp.costs import CUTS_PER_ROW, most_constraints, round_work
 from bwbb.sdp.engine import EngineError, Point
 from bwbb.sdp.models import Constraints, Model, stack
 from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation
@@ -23,7 +25,7 @@ LICENCE_HELP = (
     "Get a free academic or trial licence at https://www.mosek.com/license/request/ "
     "and save it as ~/mosek/mosek.lic"
 )
-MAX_CONSTRAINTS = 7000  # Their dense Schur complement then takes 400 MB.
+GRACE_SECONDS, POLL_SECONDS = 0.3, 0.05
 VIOLATED = 1e-5
 IDLE = 1e-7
 
@@ -38,20 +40,40 @@ def obstacle() -> str | None:
     try:
         with mosek.Env() as environment:
             environment.checkoutlicense(mosek.feature.pts)
+            environment.checkoutlicense(mosek.feature.pton)  # The extension for conic models.
     except mosek.Error as error:
         return f"MOSEK has no working licence ({_code(error)})"
     return None
 
 
 def optimize(task: Any) -> None:
-    """The one call that needs a licence. It runs in a thread so that Ctrl-C can stop it."""
-    stopping = False
-    task.set_Progress(lambda _: int(stopping))
-    with ThreadPoolExecutor(1) as pool:
+    """The one call that needs a licence."""
+    task.optimize()
+
+
+def optimize_until(task: Any, deadline: Deadline) -> bool:
+    """Say whether MOSEK came back. It looks up only between iterations, which can take seconds,
+    so at the deadline or on Ctrl-C it is told to stop and left to do so in its own thread.
+    """
+    ended: Future[None] = Future()
+    abandoned = False
+
+    def run() -> None:
         try:
-            pool.submit(task.optimize).result()
-        finally:
-            stopping = True
+            ended.set_result(optimize(task))
+        except Exception as error:
+            ended.set_exception(error)
+
+    task.set_Progress(lambda _: int(abandoned))
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while not wait([ended], POLL_SECONDS).done:
+            if deadline.left < -GRACE_SECONDS:
+                return False
+    finally:
+        abandoned = True
+    ended.result()
+    return True
 
 
 class Mosek:
@@ -62,6 +84,7 @@ class Mosek:
         relaxation: Relaxation,
         model: str,
         threads: int,
+        memory: int,
         accuracy: float | None,
         triangles: bool,
         point: Point | None,
@@ -73,14 +96,14 @@ class Mosek:
         self.finished = False
         self.primal: NDArray = np.eye(relaxation.order)
         self.model = Model(relaxation, model)
-        self.room = MAX_CONSTRAINTS - len(self.model.equations.right)
+        self.room = most_constraints(relaxation.order, memory) - len(self.model.equations.right)
         self.may_sign = np.tril(relaxation.signed())
         self.signed = self.may_sign & (relaxation.cost() > 0)
         self.cuts = (point.triangles if point and triangles else NO_TRIANGLES)[:, :4]
         if point is not None:
             self._add_signs(np.where(point.slack > VIOLATED, point.slack, 0))
 
-    def step(self, deadline: float | None) -> float:
+    def step(self, deadline: Deadline) -> float:
         import mosek
 
         if self._spare() < 0:
@@ -88,18 +111,17 @@ class Mosek:
         signs = self.model.entries(self.signed)
         constraints = stack([self.model.equations, signs, self.model.triangles(self.cuts)])
         try:
-            with mosek.Task() as task:
-                self._fill(task, constraints, deadline)
-                optimize(task)
-                defined = task.solutiondef(mosek.soltype.itr)
-                late = deadline is not None and clock.now() >= deadline
-                if not defined and late:
-                    return 0
-                if not defined:
-                    raise EngineError("MOSEK returned no solution")
-                optimal = task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
-                packed = np.array(task.getbarxj(mosek.soltype.itr, 0))
-                multipliers = np.array(task.gety(mosek.soltype.itr))
+            task = mosek.Task()  # It is freed with its last reference, which may be the thread's.
+            self._fill(task, constraints, deadline)
+            defined = optimize_until(task, deadline) and task.solutiondef(mosek.soltype.itr)
+            late = deadline.passed
+            if not defined and late:
+                return 0
+            if not defined:
+                raise EngineError("MOSEK returned no solution")
+            optimal = task.getsolsta(mosek.soltype.itr) == mosek.solsta.optimal
+            packed = np.array(task.getbarxj(mosek.soltype.itr, 0))
+            multipliers = np.array(task.gety(mosek.soltype.itr))
         except mosek.Error as error:
             raise EngineError(f"MOSEK failed ({_code(error)})") from None
         if not np.abs(np.append(packed, multipliers)).max() < 1e9:
@@ -117,19 +139,18 @@ class Mosek:
             self.iterations += 1
             if converged:
                 self._renew_cuts(gained)
-        count, order = len(constraints.right), self.model.order
-        return 10 + 2e-7 * count**3 + 1e-4 * count**2 + 5e-6 * order**3  # Twenty iterations.
+        return round_work(len(constraints.right), self.model.order)
 
     def point(self) -> Point:
         return self._point
 
-    def _fill(self, task: Any, constraints: Constraints, deadline: float | None) -> None:
+    def _fill(self, task: Any, constraints: Constraints, deadline: Deadline) -> None:
         import mosek
 
         total, equal = len(constraints.right), len(self.model.equations.right)
         task.putintparam(mosek.iparam.num_threads, self.threads)
-        if deadline is not None and deadline < math.inf:
-            task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline - clock.now(), 0))
+        if deadline.left < math.inf:
+            task.putdouparam(mosek.dparam.optimizer_max_time, max(deadline.left, 0))
         task.putobjsense(mosek.objsense.minimize)
         task.appendbarvars([self.model.order])
         task.appendcons(total)
@@ -169,7 +190,7 @@ class Mosek:
     def _add_signs(self, merit: NDArray) -> bool:
         """Constrain the entries of greatest positive merit. With no room, overfill by one."""
         wanted = np.flatnonzero(self.may_sign & ~self.signed & (merit > 0))
-        count = max(1, min(6 * self.relaxation.order, self._spare()))
+        count = max(1, min(CUTS_PER_ROW * self.relaxation.order, self._spare()))
         self.signed.flat[wanted[np.argsort(-merit.flat[wanted], kind="stable")[:count]]] = True
         return len(wanted) > 0
 

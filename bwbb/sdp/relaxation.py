@@ -1,7 +1,6 @@
-"""The SDP for a graph, a partition and block windows, and what it costs to solve."""
+"""The SDP for a graph, a partition and block windows."""
 
 import zlib
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -17,7 +16,6 @@ Signs: TypeAlias = Literal["none", "far", "all"]
 
 # Only a bound above this counts as positive, so that a check on another machine agrees.
 MARGIN = 1e-4
-MEMORY_LIMIT = 800 * 2**20
 NO_TRIANGLES = np.zeros((0, 5))
 
 
@@ -83,34 +81,6 @@ class Relaxation:
         return header + zlib.compress(planes, 1)
 
 
-@dataclass(frozen=True)
-class Footprint:
-    order: int
-    peak_bytes: int
-    iteration_work: float
-
-    @property
-    def fits(self) -> bool:
-        return self.peak_bytes <= MEMORY_LIMIT
-
-
-def footprint(
-    graph: Graph,
-    partition: Partition,
-    first_block: ArrayLike | None = None,
-    last_block: ArrayLike | None = None,
-) -> Footprint:
-    """The order of Y, the memory to solve and check, and the work of an ADMM iteration."""
-    first_block, last_block = _windows(graph, partition, first_block, last_block)
-    order = dual.matrix_order(first_block, last_block)
-    peak = 180 * 2**20 + 72 * order**2  # Python and its libraries take the first part.
-    inner = max(1, order - graph.vertices)
-    if nearly_mirrored(partition, first_block, last_block):
-        odd = int(((last_block - first_block + 1) // 2).sum())
-        return Footprint(order, peak, iteration_work(order, [inner - odd, odd]))
-    return Footprint(order, peak, iteration_work(order, [inner]))
-
-
 def nearly_mirrored(partition: Partition, first_block: Integers, last_block: Integers) -> bool:
     """Whether reversing the blocks keeps every window, and every size to within one."""
     sizes = np.array(partition.sizes)
@@ -118,17 +88,6 @@ def nearly_mirrored(partition: Partition, first_block: Integers, last_block: Int
         (np.abs(sizes - sizes[::-1]) <= 1).all()
         and (first_block + last_block == partition.blocks - 1).all()
     )
-
-
-def iteration_work(order: int, sector_orders: list[int]) -> float:
-    """Units of about a millisecond, fitted to measurements."""
-    eigenvalues = sum(6e-5 * size**2 + 5e-8 * size**3 for size in sector_orders)
-    return 0.3 + 1.2e-5 * order**2 + eigenvalues
-
-
-def check_work(order: int) -> float:
-    """The work to encode a dual and compute its rigorous bound."""
-    return 1 + 1.2e-4 * order**2 + 1.5e-7 * order**3
 
 
 def _windows(

@@ -13,7 +13,7 @@ from bwbb.partition import Partition
 from bwbb.sdp.anneal import far_edges
 from bwbb.sdp.budget import Budget, Progress
 from bwbb.sdp.request import check_choices, checked_relaxation
-from bwbb.sdp.solver import Solver, Warn, choose_solver, limit_threads
+from bwbb.sdp.solver import DEFAULT_MEMORY, Solver, Warn
 from bwbb.sdp.store import Store, load_root, save_root, variant_name
 
 ANNEALING_WORK_PER_VERTEX = 6
@@ -58,6 +58,7 @@ def relax(
     time_limit: float | None = None,
     work_limit: float | None = None,
     threads: int = 1,
+    memory: int = DEFAULT_MEMORY,
     seed: int = 0,
     store: Store | None = None,
     warn: Warn | None = None,
@@ -65,19 +66,18 @@ def relax(
 ) -> RelaxResult:
     """Solve the SDP to about `accuracy`, in at most `iterations` with those of earlier runs."""
     budget = Budget(time_limit, work_limit, iterations, progress)
-    check_choices(model, signs)
+    check_choices(model, signs, solver)
     if not 0 < accuracy < math.inf:
         raise InputError(f"--accuracy must be a positive number, not {accuracy}")
-    relaxation = checked_relaxation(graph, sizes, reach, signs)
+    relaxation = checked_relaxation(graph, sizes, reach, signs, memory)
     partition = relaxation.partition
-    choose_solver(solver, warn)
-    with limit_threads(threads):
-        stored = load_root(store, relaxation, variant_name(model, signs, triangles))
+    stored = load_root(store, relaxation, variant_name(model, signs, triangles))
     record = stored.record if stored else {}
     run = Solver(
         relaxation,
         solver,
         threads=threads,
+        memory=memory,
         warn=warn,
         dual=stored.state if stored else None,
         accuracy=accuracy,

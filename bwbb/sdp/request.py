@@ -4,10 +4,13 @@ import operator
 from collections.abc import Sequence
 from typing import cast
 
+from bwbb.checker.dual import MAX_ORDER
 from bwbb.errors import InputError
 from bwbb.graph import Graph
+from bwbb.options import SDP_SOLVERS
 from bwbb.partition import Partition
-from bwbb.sdp.relaxation import MEMORY_LIMIT, Relaxation, Signs, footprint
+from bwbb.sdp.costs import footprint
+from bwbb.sdp.relaxation import Relaxation, Signs
 
 MODELS = ("full", "reduced", "facial")
 SIGNS = ("none", "far", "all")
@@ -17,8 +20,9 @@ class Misfit(InputError):
     """The request does not suit this graph, whose name only the caller knows."""
 
 
-def check_choices(model: str, signs: str) -> None:
-    for name, value, choices in ("model", model, MODELS), ("signs", signs, SIGNS):
+def check_choices(model: str, signs: str, solver: str = "auto") -> None:
+    named = ("model", model, MODELS), ("signs", signs, SIGNS), ("sdp-solver", solver, SDP_SOLVERS)
+    for name, value, choices in named:
         if value not in choices:
             raise InputError(f"--{name} must be one of {', '.join(choices)}, not {value!r}")
 
@@ -32,7 +36,9 @@ def check_shape(graph: Graph, blocks: int, reach: int) -> None:
         raise InputError(f"--r must lie in 1..{blocks - 2} for {blocks} blocks, not {reach}")
 
 
-def checked_relaxation(graph: Graph, sizes: Sequence[int], reach: int, signs: str) -> Relaxation:
+def checked_relaxation(
+    graph: Graph, sizes: Sequence[int], reach: int, signs: str, memory: int
+) -> Relaxation:
     try:
         partition = Partition(tuple(map(operator.index, sizes)), operator.index(reach))
     except TypeError:
@@ -44,9 +50,12 @@ def checked_relaxation(graph: Graph, sizes: Sequence[int], reach: int, signs: st
         raise Misfit(f"the sizes sum to {total}, but the graph has {graph.vertices} vertices")
     check_shape(graph, partition.blocks, reach)
     size = footprint(graph, partition)
-    if not size.fits:
+    if not size.fits(memory):
+        cause = f"needs {size.peak_bytes / 1e6:,.0f} MB, of which the memory limit leaves it "
+        cause += f"{memory / 1e6:,.0f} MB"
+        if size.order > MAX_ORDER:
+            cause = f"a certificate holds one of {MAX_ORDER} at most"
         raise Misfit(
-            f"the SDP has order {size.order} and needs {size.peak_bytes >> 20} MB, over the limit "
-            f"of {MEMORY_LIMIT >> 20} MB: use fewer blocks or a smaller graph"
+            f"the SDP has order {size.order} and {cause}: use fewer blocks or a smaller graph"
         )
     return Relaxation(graph, partition, signs=cast(Signs, signs))

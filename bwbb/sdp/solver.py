@@ -4,24 +4,26 @@ import math
 import struct
 import zlib
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any, TypeAlias
+from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
-from bwbb import clock
+from bwbb import blas
 from bwbb.checker.dual import decode
+from bwbb.clock import NEVER, Deadline
 from bwbb.errors import InputError
-from bwbb.options import SDP_SOLVERS
 from bwbb.sdp import interior
 from bwbb.sdp.admm import Admm, barycentre
+from bwbb.sdp.costs import check_work, footprint
 from bwbb.sdp.engine import Engine, EngineError, Point
-from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, check_work
+from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation
+from bwbb.sdp.threads import Threads
 
 Warn: TypeAlias = Callable[[str], object]
 
+DEFAULT_MEMORY = 2**30
 MOST_CHECKS = 5
 PATIENT_ACCURACY = 0.005
 PATIENT_ITERATIONS = 500
@@ -41,19 +43,23 @@ class Outcome:
     hopeless: bool
 
 
-def choose_solver(solver: str, warn: Warn | None = None) -> str:
-    """Turn "auto" into "mosek" or "admm". Raises InputError if MOSEK is named but cannot run."""
-    if solver not in SDP_SOLVERS:
-        raise InputError(f"--sdp-solver must be one of {', '.join(SDP_SOLVERS)}, not {solver!r}")
-    if solver == "admm":
-        return solver
-    obstacle = interior.obstacle()
-    if obstacle is None:
-        return "mosek"
-    if solver == "mosek":
+def require_mosek() -> None:
+    if obstacle := interior.obstacle():
         raise InputError(f"{obstacle}. {interior.LICENCE_HELP}, or use --sdp-solver admm")
-    _say_once(warn, f"{obstacle}; using ADMM, as --sdp-solver admm does without this warning")
-    return "admm"
+
+
+def choose_solver(solver: str, relaxation: Relaxation, accuracy: float | None, memory: int) -> str:
+    """Turn "auto" into the cheaper of "mosek" and "admm". Only then is a licence looked for."""
+    if solver == "mosek":
+        require_mosek()
+    if solver != "auto":
+        return solver
+    admm, mosek = (
+        footprint(relaxation.graph, relaxation.partition, name, accuracy)
+        for name in ("admm", "mosek")
+    )
+    cheaper = mosek.work < admm.work and mosek.fits(memory)
+    return "mosek" if cheaper and interior.obstacle() is None else "admm"
 
 
 class Solver:
@@ -63,6 +69,7 @@ class Solver:
         solver: str = "auto",
         *,
         threads: int = 1,
+        memory: int = DEFAULT_MEMORY,
         warn: Warn | None = None,
         parent: "Solver | None" = None,
         dual: bytes | None = None,
@@ -78,9 +85,10 @@ class Solver:
         """
         self.relaxation, self.threads, self.warn = relaxation, threads, warn
         self.accuracy, self.model, self.triangles = accuracy, model, triangles
-        self.patient = patient
+        self.patient, self.memory = patient, memory
+        self._blas_threads = Threads(threads, relaxation.order)
         self.may_fall_back = solver == "auto"
-        self.name = choose_solver(solver, warn)
+        self.name = choose_solver(solver, relaxation, accuracy, memory)
         self.iterations = 0
         self.checked = -math.inf  # The best rigorous bound so far, even if negative.
         self.checked_dual: bytes | None = None
@@ -119,32 +127,31 @@ class Solver:
         return self.patient or self.accuracy is not None or self.name == "mosek"
 
     def advance(
-        self, work: float, deadline: float | None = None, iterations: float = math.inf
+        self, work: float, deadline: Deadline = NEVER, iterations: float = math.inf
     ) -> Outcome:
         """Run until finished, or for about `work` units, or until `clock.now()` passes
         `deadline`. A hopeless solver still runs an iteration, and may change its mind.
         """
         done, before = 0.0, self.iterations
-        with limit_threads(self.threads):
-            if not self.relaxation.feasible:
+        if not self.relaxation.feasible:
+            self.check()
+        while not (self.failure or (self.finished and self.bound)):
+            done += self._blas_threads.run(lambda: self._step(deadline))
+            promising = self.accuracy is None and self.estimate > 2 * MARGIN
+            if promising and self.iterations >= self._next_check:
+                self._checks += 1
+                self._next_check = self.iterations * 5 // 4 + 1  # In case this one falls short.
                 self.check()
-            while not (self.failure or (self.finished and self.bound)):
-                done += self._step(deadline)
-                promising = self.accuracy is None and self.estimate > 2 * MARGIN
-                if promising and self.iterations >= self._next_check:
-                    self._checks += 1
-                    self._next_check = self.iterations * 5 // 4 + 1  # In case this one falls short.
-                    self.check()
-                    done += check_work(self.relaxation.order)
-                late = deadline is not None and clock.now() >= deadline
-                if self.finished or late or done >= work or self.iterations - before >= iterations:
-                    break
+                done += check_work(self.relaxation.order)
+            ran = self.iterations - before
+            if self.finished or deadline.passed or done >= work or ran >= iterations:
+                break
         ran = self.iterations - before
         return Outcome(max(done, 1.0), ran, self.name, self.bound, self.dual, self.hopeless)
 
     def check(self) -> None:
         """Pass the current dual through the checker, and keep it if it is the best so far."""
-        with limit_threads(self.threads):
+        with blas.limited(1):
             data = self._encode(self.point())
             self.offer(self.relaxation.bound(data), data)
 
@@ -174,7 +181,7 @@ class Solver:
 
     def state(self) -> bytes:
         """The best dual, or failing that the latest, and Y: enough to carry on from."""
-        with limit_threads(self.threads):
+        with blas.limited(1):
             point = self.point()
         data = self.dual or self._encode(point)
         primal = point.primal[np.tri(self.relaxation.order, dtype=bool)].astype("<f2")
@@ -184,7 +191,7 @@ class Solver:
         loss = self.accuracy / 20 if self.accuracy else max(self.estimate, MARGIN) / 4
         return self.relaxation.encode(point.slack, point.triangles, loss)
 
-    def _step(self, deadline: float | None) -> float:
+    def _step(self, deadline: Deadline) -> float:
         try:
             if self._engine is None:
                 self._engine = self._build()
@@ -194,15 +201,16 @@ class Solver:
                 self.failure = str(error)
                 _say_once(self.warn, self.failure)
                 return 0
-            _say_once(self.warn, f"{error}; using ADMM")
+            if "licens" not in str(error):  # Nobody asked for MOSEK.
+                _say_once(self.warn, f"{error}; using ADMM")
             self._start, self._engine, self.name = self.point(), None, "admm"
             return self._step(deadline)
-        self.iterations += 1
+        self.iterations += work > 0
         return work
 
     def _build(self) -> Engine:
         if self.name == "mosek":
-            options = (self.model, self.threads, self.accuracy, self.triangles)
+            options = (self.model, self.threads, self.memory, self.accuracy, self.triangles)
             return interior.Mosek(self.relaxation, *options, self._start)
         accuracy = PATIENT_ACCURACY if self.patient else self.accuracy
         engine = Admm(self.relaxation, accuracy, self.triangles, self._start)
@@ -220,18 +228,6 @@ def dual_of(state: bytes) -> bytes:
     return state[STATE_HEADER.size :][: STATE_HEADER.unpack_from(state)[1]]
 
 
-def limit_threads(threads: int) -> AbstractContextManager[Any]:
-    return _thread_pools().limit(limits=threads)
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  It has a BLAS of its own, which must be loaded to be found.
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 @lru_cache(maxsize=64)
 def _say_once(warn: Warn | None, message: str) -> None:
     if warn is not None:
@@ -242,7 +238,7 @@ def _inherit(relaxation: Relaxation, parent: Solver) -> Point | None:
     rows = relaxation.rows_in(parent.relaxation)
     if rows is None:
         return None
-    with limit_threads(parent.threads):
+    with blas.limited(1):
         point = parent.point()
     triangles = point.triangles if len(rows) == parent.relaxation.order else NO_TRIANGLES
     return Point(point.primal[np.ix_(rows, rows)], point.slack[np.ix_(rows, rows)], triangles)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from bwbb import blas
 from bwbb.graph import Graph
 from bwbb.sdp.relaxation import MARGIN, Relaxation
 from bwbb.sdp.solver import Solver, dual_of
@@ -59,7 +60,8 @@ def load_root(store: Store | None, relaxation: Relaxation, variant: str = "") ->
         return Stored(0.0, None, bool(record.get("hopeless")), state, record)
     data = dual_of(state or b"")
     try:
-        checked = relaxation.bound(data)
+        with blas.limited(1):
+            checked = relaxation.bound(data)
     except ValueError:
         return None
     return Stored(checked, data, False, state, record) if checked > MARGIN else None

@@ -1,16 +1,16 @@
 """Clause learning on the partition model, by CaDiCaL."""
 
-import json
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
-import pysolvers
 from pysat.solvers import Cadical195
 
 from bwbb.checker.formula import encode
 from bwbb.graph import Integers
 from bwbb.search import shaving, windows
+from bwbb.search.cadical import ProofLog
 from bwbb.search.clustering import clustered_order
 from bwbb.search.models import CLAUSES_PER_UNIT, partition_for
 from bwbb.search.nodes import Page, Step
@@ -41,12 +41,19 @@ class Clauses:
         self._counting_order: list[int] = []
         self._inherited_log = b""
         self._page_key, self._paged_bytes = Page.first_key(task.node), 0
-        self._before: list[list[int]] = []
+        self._before: list[Sequence[int]] = []
         self._setup = self._work = 0.0
         self._conflicts_per_unit = 2.0
         self._glanced = False
 
     def advance(self, task: Task) -> Outcome:
+        try:
+            return self._advance(task)
+        except OSError as error:
+            warning = f"clause learning is left out, as its proofs cannot be logged: {error}"
+            return Outcome(task.work, failed=True, warnings=[warning])
+
+    def _advance(self, task: Task) -> Outcome:
         start = self._work
         if self._solver is None and (shaved := shaving.first_step(task)):
             return shaved
@@ -59,7 +66,7 @@ class Clauses:
         outcome = Outcome(self._work - start)
         leaf = {"kind": "clauses", "cuts": self._cuts, "counting_order": self._counting_order}
         if answer is False:
-            proof = self._inherited_log + self._log(0) if task.logging else None
+            proof = self._inherited_log + self._log.read() if task.logging else None
             outcome.step = Step(leaf=leaf, evidence=proof)
         elif answer:
             order = self._order()
@@ -72,7 +79,7 @@ class Clauses:
             if (split := self._fill_first_block()) and len(split.symmetries) > 1:
                 outcome.step = split.step(self._node.share)
         if answer is None and outcome.step is None and task.pages is not None:
-            page = Page(self._page_key, json.dumps(leaf).encode(), self._log(self._paged_bytes))
+            page = Page.signed(self._page_key, leaf, self._log.read(self._paged_bytes))
             self._page_key, self._paged_bytes = page.next_key, self._paged_bytes + len(page.log)
             outcome.page = page
         return outcome
@@ -84,7 +91,7 @@ class Clauses:
             from bwbb.search.lemmas import take_over  # Most runs never need its kernel.
 
             # The lemmas speak of that very formula, whatever this release would have chosen.
-            leaf = json.loads(pages[0].outline)
+            leaf = pages[0].leaf
             self._cuts, self._counting_order = leaf["cuts"], leaf["counting_order"]
             self._inherited_log, lemmas = take_over(b"".join(page.log for page in pages))
             self._page_key = pages[-1].next_key
@@ -93,9 +100,11 @@ class Clauses:
         first, last = windows.first_and_last(self._deadlines)
         formula = encode(graph, task.candidate, first, last, self._cuts, self._counting_order)
         self._before = formula.before
-        solver = Cadical195(with_proof=task.logging)
-        solver.append_formula(formula.clauses + lemmas)
-        self._work = self._setup = 3 + (len(formula.clauses) + len(lemmas)) / CLAUSES_PER_UNIT
+        solver = Cadical195()
+        if task.logging:
+            self._log = ProofLog(solver)
+        solver.append_formula(chain(formula.clauses(), lemmas))
+        self._work = self._setup = 3 + (formula.clause_count + len(lemmas)) / CLAUSES_PER_UNIT
         return solver
 
     def _solve(self, end: float, leeway: float) -> bool | None:
@@ -111,14 +120,6 @@ class Clauses:
             self._conflicts_per_unit = counts["conflicts"] / (1 + searched)
             if answer is not None or self._work > end - leeway:
                 return answer
-
-    def _log(self, offset: int) -> bytes:
-        """In binary DRAT. python-sat's own `get_proof` is slow, and strips bytes that matter."""
-        assert self._solver is not None
-        pysolvers.flushpr(self._solver.prfp)
-        # The solver shares the file's position, so this must read to the very end.
-        self._solver.prfile.seek(offset)
-        return self._solver.prfile.read()
 
     def _order(self) -> Integers:
         """The vertices block by block."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from time import sleep
 
+from bwbb.clock import Deadline
 from bwbb.options import Options
 from bwbb.search import worker
 from bwbb.search.limits import Limits
@@ -34,8 +35,11 @@ class _Running:
 class Crew:
     """Slices are short, so a better bound reaches every worker, and ends pointless work, soon."""
 
-    def __init__(self, options: Options, limits: Limits, warn: Callable[[str], None]) -> None:
-        self._options, self._limits, self._warn = options, limits, warn
+    def __init__(
+        self, options: Options, workers: int, limits: Limits, warn: Callable[[str], None]
+    ) -> None:
+        self._limits, self._warn = limits, warn
+        self._deadline = Deadline(limits.seconds_left)
         self._run = uuid.uuid4().hex
         self._pool: Pool
         if options.scheduler:
@@ -43,7 +47,7 @@ class Crew:
 
             self._pool = ClusterPool(options.scheduler, self._run, warn)
         else:
-            self._pool = LocalPool(options.threads, self._run, warn)
+            self._pool = LocalPool(workers, self._run, warn)
         self._running: dict[Future[Outcome], _Running] = {}
         self._serial = count()
         self._losses = 0
@@ -76,6 +80,7 @@ class Crew:
                 job=_job_name(assignment.entry) if assignment.entry else annealers[slot],
                 work=max(1, min(work, self._limits.work_left)),
                 seed=hash((task.seed, next(self._serial))) % 2**63,
+                deadline=self._deadline,
                 run=self._run,
                 wanted=frozenset([*annealers.values(), *map(_job_name, started)]),
             )
@@ -103,7 +108,7 @@ class Crew:
                 self._warn(f"a worker was lost ({str(error) or 'no memory'}); its task is repeated")
                 # A model that keeps killing its worker does not fit.
                 hungry = assignment.arm.strategy.method in ("clauses", "sdp")
-                outcome = Outcome(running.work, futile=hungry and self._losses >= MOST_LOSSES)
+                outcome = Outcome(running.work, failed=hungry and self._losses >= MOST_LOSSES)
             for warning in outcome.warnings:
                 self._warn(warning)
             self._limits.work += outcome.work
@@ -111,6 +116,7 @@ class Crew:
             yield running.portfolio, assignment, outcome
 
     def close(self) -> None:
+        self._deadline.expire()  # A task in this process cannot be killed.
         self._pool.close()
 
 

@@ -1,20 +1,32 @@
 """The best order and the best lower bound so far, component by component."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from bwbb.atomic import PathLike
 from bwbb.cache import Cache
-from bwbb.checker.writer import write_certificate
+from bwbb.errors import BugError
 from bwbb.graph import Graph, Integers, invert
 from bwbb.search.tasks import Part
 from bwbb.search.trees import Tree
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 
-CACHE_KEYS = ("tree", "strategy")
-"""The keys of a witness that a certificate has no use for."""
+
+@dataclass(frozen=True, eq=False)
+class Proven:
+    """A lower bound. It is `inherited` if any of it comes from the cache."""
+
+    value: int = 0
+    reason: str = "no bandwidth is below 0"
+    witness: dict[str, Any] = field(default_factory=lambda: {"kind": "trivial"})
+    inherited: bool = False
+    tree: Tree | None = None
+
+    def close(self) -> None:
+        if self.tree:
+            self.tree.spool.close()
 
 
 class Interval:
@@ -24,11 +36,9 @@ class Interval:
         self, graph: Graph, cache: Cache, heuristics: bool, moved: Callable[[int, int, str], None]
     ) -> None:
         self._graph, self._cache, self._moved = graph, cache, moved
-        self.lower, self.lower_reason = 0, "no bandwidth is below 0"
-        self.witness: dict[str, Any] = {"kind": "trivial"}
-        self.proof: Tree | None = None
-        self.restating = 0
-        """A cached lower bound that has lost its evidence, and takes the next proof of it."""
+        self.proven = Proven()
+        self._restating = Proven()
+        """A cached bound that has lost its evidence. It is reported, and is to be proved again."""
         self.order = cuthill_mckee(graph)[::-1].copy()
         self.upper_reason = "reverse Cuthill-McKee"
 
@@ -43,6 +53,15 @@ class Interval:
         if not heuristics:
             self._widths[:] = graph.vertices
         self.merge(np.arange(graph.vertices, dtype=np.int32), "the given order")
+
+    @property
+    def lower(self) -> int:
+        """What the search takes as settled."""
+        return self.proven.value
+
+    @property
+    def reported(self) -> Proven:
+        return max(self.proven, self._restating, key=lambda bound: bound.value)
 
     @property
     def upper(self) -> int:
@@ -80,54 +99,52 @@ class Interval:
         if self.upper < upper:
             self.upper_reason = reason
             self._cache.save_order(self._graph, self.order)
-            self._check(self.lower, self.lower_reason)
-            self._moved(self.lower, self.upper, reason)
+            while self.reported.value > self.upper:
+                self.retract(self.reported, "exceeds the bandwidth of an order")
+            self._announce(reason)
         return True
 
-    def raise_lower(
-        self,
-        lower: int,
-        reason: str,
-        witness: dict[str, Any],
-        part: Part,
-        proof: Tree | None = None,
-    ) -> None:
+    def raise_lower(self, bound: Proven, part: Part) -> None:
         """Take a bound on `part` if it is better."""
-        if lower <= self.lower:
-            if proof:
-                proof.spool.close()
+        if bound.value <= self.lower:
+            bound.close()
             return
+        if bound.value > self.upper:
+            raise BugError(f"an order beats the lower bound {bound.value} ({bound.reason})")
         whole = len(part.members) == self._graph.vertices
-        witness = witness | {"subgraph": None if whole else part.members.tolist()}
-        if not whole:
-            reason += f", in a subgraph of {len(part.members):,} vertices"
-        self._set_lower(lower, reason, witness, proof)
-        self._cache.save_lower(self._graph, lower, reason, witness, replace=lower == self.restating)
-        self._moved(self.lower, self.upper, reason)
+        witness = bound.witness | {"subgraph": None if whole else part.members.tolist()}
+        reason = bound.reason + f", in a subgraph of {len(part.members):,} vertices" * (not whole)
+        self.close()
+        self.proven = replace(bound, reason=reason, witness=witness)
+        restated = bound.value == self._restating.value
+        self._cache.save_lower(self._graph, bound.value, reason, witness, replace=restated)
+        self._announce(reason)
 
-    def restore(self, lower: int, reason: str, witness: dict[str, Any], proof: Tree | None) -> None:
-        self._set_lower(lower, reason, witness, proof)
-        self._moved(self.lower, self.upper, "taken over from the cache")
+    def restore(self, bound: Proven) -> None:
+        self.proven = bound
+        self._announce("taken over from the cache")
 
-    def certify(self, path: PathLike) -> None:
-        witness = {key: value for key, value in self.witness.items() if key not in CACHE_KEYS}
-        evidence = self.proof.spool.proof(self.proof.root) if self.proof else ()
-        write_certificate(path, self._graph, self.lower, self.order, witness, *evidence)
+    def restate(self, bound: Proven) -> None:
+        self._restating = bound
+        self._announce("taken over from the cache")
+
+    def retract(self, bound: Proven, objection: str) -> None:
+        """Give up a bound that has proved wrong. Unless the cache is to blame, that is a bug."""
+        told = objection if bound.inherited else None
+        self._cache.retract_lower(self._graph, bound.value, bound.witness, told)
+        if not bound.inherited:
+            raise BugError(f"the lower bound {bound.value} ({bound.reason}) {objection}")
+        bound.close()
+        if bound is self.proven:
+            self.proven = Proven()
+        else:
+            self._restating = Proven()
 
     def close(self) -> None:
-        if self.proof:
-            self.proof.spool.close()
+        self.proven.close()
 
-    def _set_lower(
-        self, lower: int, reason: str, witness: dict[str, Any], proof: Tree | None
-    ) -> None:
-        self._check(lower, reason)
-        self.close()
-        self.lower, self.lower_reason, self.witness, self.proof = lower, reason, witness, proof
-
-    def _check(self, lower: int, reason: str) -> None:
-        if lower > self.upper:
-            raise RuntimeError(f"a bug in bwbb: an order beats the lower bound {lower} ({reason})")
+    def _announce(self, reason: str) -> None:
+        self._moved(self.reported.value, self.upper, reason)
 
     def _stretch(self, component: Part) -> Integers:
         index = self._component[component.members[0]]

@@ -3,8 +3,8 @@
 import math
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 from bwbb import clock
 from bwbb.options import Options
@@ -26,7 +26,11 @@ class Limits:
     @property
     def work_left(self) -> float:
         """What one more task may take, if its result is to come back in time."""
-        return min(self._most_work - self.work, 600 * (self._seconds - self.seconds))
+        return min(self._most_work - self.work, 600 * self.seconds_left)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._seconds - self.seconds
 
     def reached(self) -> Status | None:
         if self._interrupted:
@@ -38,14 +42,18 @@ class Limits:
     def must_hurry(self) -> bool:
         return self.reached() in ("interrupted", "time_limit")
 
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
+    def catching_interrupts(self) -> AbstractContextManager[None]:
         """Turn Ctrl-C into a request to stop, so that it never lands in half-done bookkeeping."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        previous = signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)
+        return on_interrupt(lambda *_: setattr(self, "_interrupted", True))
+
+
+@contextmanager
+def on_interrupt(handler: Callable[..., object]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)

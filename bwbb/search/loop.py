@@ -8,7 +8,7 @@ from bwbb.lower import cheap_bounds
 from bwbb.options import Options
 from bwbb.results import Status
 from bwbb.search.crew import Crew
-from bwbb.search.interval import Interval
+from bwbb.search.interval import Interval, Proven
 from bwbb.search.limits import Limits
 from bwbb.search.portfolio import Assignment, Leader, Portfolio
 from bwbb.search.reporting import Reporter
@@ -34,31 +34,38 @@ class CandidateLoop:
 
     def narrow(self) -> Status:
         """While a candidate is open, work on the widest component and take what comes back."""
-        with closing(Crew(self.options, self.limits, self.reporter.warn)) as crew:
+        workers = self.context.allowance.workers
+        with closing(Crew(self.options, workers, self.limits, self.reporter.warn)) as crew:
             while (portfolio := self._focus()) and not self.limits.reached():
                 for owner, assignment, outcome in crew.work(portfolio, self._describe):
                     self._take(owner, assignment, outcome)
                 if self.limits.seconds > self._saved + SAVE_SECONDS:
                     self._save()
         self._save()
-        if self.interval.lower == self.interval.upper:
+        if self.interval.reported.value == self.interval.upper:
             return "optimal"
         return (self.limits.reached() if self._candidates() else None) or "decided"
 
     def _take(self, portfolio: Portfolio, assignment: Assignment, outcome: Outcome) -> None:
         """An order that meets a candidate lowers `upper`. A tree that closes raises `lower`."""
         part, tree = assignment.arm.part, assignment.tree
+        lower = self.interval.lower
         if part is portfolio.part:
             reason = f"an order found by {assignment.words}"
             if outcome.order is not None and self.interval.offer(part, outcome.order, reason):
                 portfolio.improved()
             if outcome.hint is not None and portfolio is self._portfolio:
                 self._hint = outcome.hint
+        if (
+            self.interval.lower < lower
+        ):  # A cached bound was wrong, so the cheap ones are due again.
+            self.close()
         if tree and not portfolio.holds(tree):  # Its candidate was settled meanwhile.
             return
         portfolio.learn(assignment, outcome)
         if tree and not tree.open:
-            self.interval.raise_lower(tree.candidate + 1, tree.reason, tree.witness, part, tree)
+            bound = Proven(tree.candidate + 1, tree.reason, tree.witness, tree.inherits, tree)
+            self.interval.raise_lower(bound, part)
 
     def _candidates(self) -> range:
         """The bandwidths that are neither met nor refuted, and that the caller cares about."""
@@ -85,7 +92,7 @@ class CandidateLoop:
     def _turn_to(self, part: Part) -> Portfolio:
         self.close()
         for bound in cheap_bounds(part.graph) if self.options.cheap_bounds else ():
-            self.interval.raise_lower(bound.value, bound.reason, bound.witness, part)
+            self.interval.raise_lower(Proven(bound.value, bound.reason, bound.witness), part)
             if not self._candidates() or self.limits.must_hurry():
                 break
         self._portfolio = Portfolio(self.context, self.options, part, self.proving)

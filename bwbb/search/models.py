@@ -5,12 +5,14 @@ from math import isqrt
 
 from bwbb.graph import Graph
 from bwbb.partition import Partition
-from bwbb.sdp.relaxation import footprint
+from bwbb.sdp.costs import footprint
 from bwbb.search.tasks import Strategy
 
 MOST_SDP_BLOCKS = 6
-MOST_SDP_BYTES = 450e6
+SDP_MEMORY_SHARE, CLAUSE_MEMORY_SHARE = 0.3, 0.15
+CLAUSE_BYTES = 200
 MOST_CLAUSES = 1_000_000
+"""What keeps a formula within the limits of the certificate format."""
 MOST_MODEL_VERTICES = 3_000
 MOST_TREE_VERTICES = 20_000
 CLAUSES_PER_UNIT = 350
@@ -27,7 +29,9 @@ def partition_for(strategy: Strategy, vertices: int, candidate: int) -> Partitio
     return Partition.cyclic(vertices, candidate, blocks - strategy.fewer, reach)
 
 
-def entry_cost(strategy: Strategy, graph: Graph, candidate: int) -> float | None:
+def entry_cost(
+    strategy: Strategy, graph: Graph, candidate: int, memory: int, solver: str
+) -> float | None:
     """The least work that could come to anything, or None if there is no model that fits."""
     if strategy.method == "descent":
         return 8 + graph.edges / 1000 if graph.vertices <= MOST_TREE_VERTICES else None
@@ -38,6 +42,7 @@ def entry_cost(strategy: Strategy, graph: Graph, candidate: int) -> float | None
     if strategy.method == "clauses":
         per_cut = 2 * graph.edges + graph.vertices * (8 + 5 * isqrt(graph.vertices) // 2)
         clauses = (partition.blocks - 1) * per_cut
-        return 200 + 4 * clauses / CLAUSES_PER_UNIT if clauses <= MOST_CLAUSES else None
-    needs = footprint(graph, partition)
-    return 600 + 100 * needs.iteration_work if needs.peak_bytes <= MOST_SDP_BYTES else None
+        room = min(MOST_CLAUSES, CLAUSE_MEMORY_SHARE * memory / CLAUSE_BYTES)
+        return 200 + 4 * clauses / CLAUSES_PER_UNIT if clauses <= room else None
+    needs = footprint(graph, partition, solver)
+    return 600 + needs.work if needs.fits(int(SDP_MEMORY_SHARE * memory)) else None

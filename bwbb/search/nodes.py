@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bwbb import releases
 from bwbb.graph import Integers
 
 FAILED, SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = 0, 1, 3, 4, 5, 6  # Tokens. A split adds its side.
@@ -69,6 +70,7 @@ class Step:
     """Describes an attached proof, as the certificate does."""
     evidence: bytes | None = field(default=None, repr=False)
     """The attached proof, or else the compressed tokens. None if it was not logged."""
+    release: str = releases.VERSION
 
     @classmethod
     def of_tokens(
@@ -88,12 +90,14 @@ class Step:
             children.append(Node(body[offset : offset + length], share, symmetric))
             offset += length
         gaps = tuple(fields["gaps"])
-        return cls(fields["nodes"], tuple(children), gaps, fields["leaf"], evidence)
+        release = fields.get("release", releases.UNNAMED)
+        return cls(fields["nodes"], tuple(children), gaps, fields["leaf"], evidence, release)
 
     def outline(self) -> bytes:
         """All but the evidence: a line of JSON, then the children's data."""
         children = [(len(child.data), child.share, child.symmetric) for child in self.children]
         fields = {"nodes": self.nodes, "children": children, "gaps": self.gaps, "leaf": self.leaf}
+        fields["release"] = self.release
         return json.dumps(fields).encode() + b"\n" + b"".join(child.data for child in self.children)
 
     def proof(self) -> list[bytes | Node]:
@@ -120,6 +124,23 @@ class Page:
     outline: bytes
     """The leaf that the log is to prove, as JSON."""
     log: bytes = field(repr=False)
+
+    @classmethod
+    def signed(cls, key: bytes, leaf: dict[str, Any], log: bytes) -> "Page":
+        return cls(key, json.dumps(leaf | {"release": releases.VERSION}).encode(), log)
+
+    @property
+    def leaf(self) -> dict[str, Any]:
+        return json.loads(self.outline)
+
+    @property
+    def is_sound(self) -> bool:
+        """Release 0.1.0 stored logs that a full disk had cut short, in mid-clause or at once."""
+        if (release := self.leaf.get("release")) is not None:
+            return release not in releases.FAULTY
+        data = np.frombuffer(b"\0" + self.log, np.uint8)
+        whole = self.log.endswith(b"\0") and np.isin(data[1:][data[:-1] == 0], [*b"ad"]).all()
+        return bool(whole) and releases.UNNAMED not in releases.FAULTY
 
     @staticmethod
     def first_key(node: Node) -> bytes:

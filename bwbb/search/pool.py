@@ -48,7 +48,7 @@ class WorkerProcess(ThreadPoolExecutor):
             "import sys; sys.path[:] = sys.argv[1:]; import bwbb.search.worker as w; w.serve()"
         )
         self._process = subprocess.Popen(
-            [sys.executable, "-c", program, *sys.path],
+            [sys.executable, "-W", "ignore::UserWarning", "-c", program, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | ONE_THREAD,
@@ -93,7 +93,7 @@ class LocalPool:
         self._prelude = ThreadPoolExecutor(1)
         self._workers: dict[str, WorkerProcess] = {}
         self._started = 0
-        self._can_start = self._was_in_prelude = True
+        self._can_start, self._was_in_prelude = threads > 0, True
 
     def slots(self, work: float) -> Mapping[str, Executor]:
         self._drop_the_dead()

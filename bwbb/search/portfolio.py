@@ -8,7 +8,6 @@ reckoned in work, never in time, so that a run on one thread repeats exactly.
 from dataclasses import dataclass
 
 from bwbb.options import Options
-from bwbb.search import models
 from bwbb.search.arms import Arm
 from bwbb.search.tasks import Outcome, Part, Strategy
 from bwbb.search.trees import Context, OpenNode, Tree, tree_name
@@ -178,7 +177,7 @@ class Portfolio:
 
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
         # Candidate 0 needs no model: it fails at the root.
-        return models.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))
+        return self._context.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))
 
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None
@@ -187,7 +186,7 @@ class Portfolio:
             if key not in self._trees and self._entry_cost(arm, candidate) is not None:
                 effort = self._efforts.get(key)
                 self._trees[key] = Tree(self._context, arm.part, arm.strategy, candidate, effort)
-            if (tree := self._trees.get(key)) and not tree.futile:
+            if (tree := self._trees.get(key)) and not (tree.futile or tree.failed):
                 arm.tree = tree
                 entry = tree.next_node(slot)
                 return Assignment(arm, tree, entry) if entry or not tree.open else None

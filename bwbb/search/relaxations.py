@@ -7,7 +7,7 @@ import numpy as np
 
 from bwbb import sdp
 from bwbb.search import shaving, windows
-from bwbb.search.models import partition_for
+from bwbb.search.models import SDP_MEMORY_SHARE, partition_for
 from bwbb.search.nodes import Step
 from bwbb.search.splitting import Split
 from bwbb.search.tasks import Outcome, Task
@@ -61,9 +61,9 @@ class Relaxations:
             return outcome
         self._solver = solver
         try:
-            work = solver.advance(task.work).work
+            work = solver.advance(task.work, task.deadline).work
         except ValueError as error:  # LinAlgError is one. The other methods can do without the SDP.
-            return Outcome(task.work, futile=True, warnings=[f"a relaxation failed: {error}"])
+            return Outcome(task.work, failed=True, warnings=[f"a relaxation failed: {error}"])
         outcome.work, self._unsaved = outcome.work + work, self._unsaved + work
         outcome.warnings = list(self._warnings)
         enough = ROOT_ITERATIONS if task.root else NODE_ITERATIONS
@@ -74,11 +74,12 @@ class Relaxations:
         if solver.dual:
             outcome.step = Step(leaf=self._leaf, evidence=solver.dual)
         elif done:
-            split = None if solver.failure else self._branch(task, solver)
-            outcome.step, outcome.futile = (
-                split.step(self._node.share) if split else None,
-                not split,
-            )
+            if solver.failure:
+                outcome.failed = True
+            elif split := self._branch(task, solver):
+                outcome.step = split.step(self._node.share)
+            else:
+                outcome.futile = True
         if done:
             _finished.append((self._family, solver))
             while sum(kept.relaxation.order**2 for _, kept in _finished) > MOST_KEPT_ENTRIES:
@@ -108,7 +109,10 @@ class Relaxations:
         ]
         parent = relatives[-1] if relatives and not state else None
         warn = self._warnings.append
-        return sdp.start(relaxation, task.sdp_solver, warn=warn, parent=parent, dual=state)
+        memory = int(SDP_MEMORY_SHARE * task.memory)
+        return sdp.start(
+            relaxation, task.sdp_solver, memory=memory, warn=warn, parent=parent, dual=state
+        )
 
     def _branch(self, task: Task, solver: sdp.Solver) -> Split | None:
         if (choice := solver.branch()) is None:

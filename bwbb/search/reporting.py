@@ -25,6 +25,10 @@ class Reporter:
         _, lower, upper = self.history[-1]
         self._progress(Progress(self._limits.seconds, lower, upper, None, news, news=True))
 
+    def doing(self, activity: str) -> None:
+        _, lower, upper = self.history[-1]
+        self._progress(Progress(self._limits.seconds, lower, upper, None, activity))
+
     def trying(self, candidate: int, activity: str) -> None:
         if (seconds := self._limits.seconds) > self._reported + REPORT_SECONDS:
             self._reported, (_, lower, upper) = seconds, self.history[-1]

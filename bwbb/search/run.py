@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from threadpoolctl import threadpool_limits
-
+from bwbb import blas
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
+from bwbb.checker.rejection import Rejection
 from bwbb.errors import InputError, throw
 from bwbb.graph import Graph
 from bwbb.options import Options
 from bwbb.results import Progress, Result, Stats
-from bwbb.sdp import choose_solver
+from bwbb.sdp import require_mosek
+from bwbb.search.certifying import certify, proves_more
 from bwbb.search.interval import Interval
 from bwbb.search.limits import Limits
 from bwbb.search.loop import CandidateLoop
@@ -40,38 +41,76 @@ def search(
     bounds and annealing run. `refuse` hears of a certificate that cannot be written.
     """
     if options.sdp_solver == "mosek":
-        choose_solver("mosek")  # Refuses at once if there is no licence.
+        require_mosek()
     limits, stats = Limits(options, started), Stats()
     reporter = Reporter(limits, progress, warn)
     with (
         limits.catching_interrupts(),
-        threadpool_limits(1),
+        blas.limited(1),
         Cache(cache, warn, limits.must_hurry) as store,
         closing(Interval(graph, store, options.heuristics, reporter.moved)) as interval,
     ):
         certifying, caching = certificate is not None, cache is not None
-        context = Context(graph, store, stats, certifying, caching, limits.must_hurry)
+        allowance = options.allowance(graph.vertices, graph.edges)
+        context = Context(
+            graph,
+            store,
+            stats,
+            certifying,
+            caching,
+            limits.must_hurry,
+            allowance,
+            options.sdp_solver,
+        )
         leader = resume(context, interval, reporter, name)
-        loop = CandidateLoop(context, options, interval, limits, reporter, decide, proving, leader)
-        with closing(loop):
-            status = loop.narrow()
-        if certificate is not None:
+        while True:
+            loop = CandidateLoop(
+                context, options, interval, limits, reporter, decide, proving, leader
+            )
+            with closing(loop):
+                status = loop.narrow()
             try:
-                interval.certify(certificate)
+                if certificate is not None:
+                    _certify(certificate, graph, options, interval, reporter)
             except InputError as error:
                 refuse(error)
+            except Rejection as rejection:
+                interval.retract(
+                    interval.proven, f"fails the check of its certificate: {rejection}"
+                )
+                continue
+            break
     stats.work = int(limits.work)
     return Result(
         vertices=graph.vertices,
         edges=graph.edges,
         given_bandwidth=graph.bandwidth(),
-        lower=interval.lower,
+        lower=interval.reported.value,
         upper=interval.upper,
         status=status,
         order=interval.order,
-        lower_reason=interval.lower_reason,
+        lower_reason=interval.reported.reason,
         upper_reason=interval.upper_reason,
         seconds=limits.seconds,
         stats=stats,
         history=tuple(reporter.history),
     )
+
+
+def _certify(
+    path: PathLike, graph: Graph, options: Options, interval: Interval, reporter: Reporter
+) -> None:
+    bound, known = interval.proven, interval.reported.value
+    if bound.value < known:
+        if proves_more(path, graph, bound.value):
+            reporter.warn(f"{path}: left as it was, as this run could certify only {bound.value}")
+            return
+        reporter.warn(
+            f"{path}: certifies a lower bound of only {bound.value}, as the run ended before it "
+            f"had derived the lost evidence for {known} again"
+        )
+    if options.check:
+        reporter.doing("checking the certificate (Ctrl-C or --no-check skips this)")
+    evidence = bound.tree.spool.proof(bound.tree.root) if bound.tree else ()
+    claim = bound.value, interval.order, bound.witness
+    certify(path, graph, options, reporter.warn, *claim, *evidence)

@@ -28,6 +28,8 @@ from bwbb.search.tasks import Outcome, Task
 
 PAUSED = -1
 MOST_BALL_BYTES = 150_000_000
+"""Beyond this, counting balls takes too long to pay."""
+BALL_MEMORY_SHARE = 0.25
 LEAST_WORK = 50
 """Each pause costs a step in the cache, so shaving may overrun a very short task."""
 
@@ -39,11 +41,11 @@ class _Tables:
         self._table, self._least_served, self._largest_refused = NO_BALLS, math.inf, 0
         self._lock = threading.Lock()  # A caller's threads may each solve this graph.
 
-    def get(self, graph: Graph, candidate: int) -> Bits:
+    def get(self, graph: Graph, candidate: int, most_bytes: int) -> Bits:
         with self._lock:
             if self._largest_refused < candidate < self._least_served:
                 self._table, self._least_served = NO_BALLS, math.inf  # Make room first.
-                if (table := ball_table(graph, candidate, MOST_BALL_BYTES)) is None:
+                if (table := ball_table(graph, candidate, most_bytes)) is None:
                     self._largest_refused = candidate
                 else:
                     self._table, self._least_served = table, candidate
@@ -51,7 +53,7 @@ class _Tables:
 
 
 @lru_cache(maxsize=1)
-def _tables_of(digest: str) -> _Tables:
+def _tables_of(digest: str, most_bytes: int) -> _Tables:
     return _Tables()
 
 
@@ -60,8 +62,9 @@ forget_balls = _tables_of.cache_clear
 
 def balls_for(task: Task) -> Bits:
     """The table, or an empty one for a graph that is too large to shave."""
-    graph = task.part.graph
-    return _tables_of(graph.digest).get(graph, task.candidate) if task.shaving else NO_BALLS
+    graph, room = task.part.graph, min(MOST_BALL_BYTES, int(BALL_MEMORY_SHARE * task.memory))
+    tables = _tables_of(graph.digest, room)
+    return tables.get(graph, task.candidate, room) if task.shaving else NO_BALLS
 
 
 def first_step(task: Task) -> Outcome | None:

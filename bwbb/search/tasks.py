@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from bwbb.clock import NEVER, Deadline
 from bwbb.graph import Graph, Integers
 from bwbb.search.branching import Merits
 from bwbb.search.nodes import Node, Page, Step
@@ -67,7 +68,10 @@ class Task:
     """What the cache has of a root's relaxation."""
     pages: tuple[Page, ...] | None = None
     """What the cache has of a clause solver's log. None if nothing would keep a new page."""
+    memory: int = 2**30
+    """The bytes that this slot may spend on models and tables, over all its jobs."""
     work: float = 0
+    deadline: Deadline = NEVER
     run: str = ""
     job: str = ""
     wanted: frozenset[str] = frozenset()
@@ -83,6 +87,8 @@ class Outcome:
     """An order that meets the candidate, or annealing's best."""
     futile: bool = False
     """This strategy cannot refute this candidate, nor a larger one."""
+    failed: bool = False
+    """This run must do without the tree, for a cause that a later run may not meet."""
     hint: Integers | None = None
     """An order without far edges in some coarse partition."""
     merits: Merits | None = None

@@ -1,12 +1,14 @@
 """The coordinator's view of one tree: its open nodes, and where the closed ones' evidence is."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
+from bwbb import releases
 from bwbb.cache import Cache
 from bwbb.graph import Graph
+from bwbb.machine import Allowance
 from bwbb.options import Options
 from bwbb.results import Stats
 from bwbb.search import models, windows
@@ -32,6 +34,12 @@ class Context:
     certifying: bool
     caching: bool
     stopping: Callable[[], bool]
+    allowance: Allowance
+    sdp_solver: str
+
+    def entry_cost(self, strategy: Strategy, graph: Graph, candidate: int) -> float | None:
+        memory = self.allowance.model_bytes
+        return models.entry_cost(strategy, graph, candidate, memory, self.sdp_solver)
 
 
 @dataclass(eq=False)
@@ -63,7 +71,8 @@ class Tree:
         self.name = tree_name(part, strategy)
         self.open: list[OpenNode] = []
         self.nodes = 0
-        self._has_leaves = False
+        self.failed = self.inherits = self._has_leaves = False
+        self._releases: set[str] = set()
         effort = effort or {}
         self.work: float = effort.get("work", 0)
         self.futile: bool = effort.get("futile", False)
@@ -105,8 +114,12 @@ class Tree:
 
     @property
     def witness(self) -> dict[str, Any]:
-        """A certificate's witness, with the two keys by which a later run finds this tree."""
-        keys = {"tree": self.name, "strategy": str(self.strategy)}
+        """A certificate's witness, with the keys by which a later run finds and judges it."""
+        keys = {
+            "tree": self.name,
+            "strategy": str(self.strategy),
+            "releases": sorted(self._releases),
+        }
         return {"kind": "tree", "candidate": self.candidate, **keys}
 
     def next_node(self, slot: str) -> OpenNode | None:
@@ -121,14 +134,16 @@ class Tree:
     def task(self, entry: OpenNode, seed: int, options: Options, merits: Merits | None) -> Task:
         patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
         # Building a model is no sign that its node is hard.
-        patience += int(models.entry_cost(self.strategy, self.part.graph, self.candidate) or 0) // 2
+        patience += (
+            int(self._context.entry_cost(self.strategy, self.part.graph, self.candidate) or 0) // 2
+        )
         root, stored = entry.node is self.root, None
         if root and self.strategy.method == "sdp" and entry.slot is None and self._partition:
             key = self.part.graph, self._partition.sizes, self._partition.reach, ""
             stored = self._context.cache.load_relaxation(*key)
         pages = None
         if self.strategy.method == "clauses" and self._context.caching:
-            pages = tuple(self._pages(entry.node)) if entry.slot is None else ()
+            pages = self._pages(entry.node) if entry.slot is None else ()
         return Task(
             self.strategy,
             self.part,
@@ -143,6 +158,7 @@ class Tree:
             root=root,
             stored=stored,
             pages=pages,
+            memory=self._context.allowance.model_bytes,
         )
 
     def record(self, entry: OpenNode, outcome: Outcome) -> None:
@@ -150,6 +166,7 @@ class Tree:
         self.work += outcome.work
         entry.work += outcome.work
         self.futile |= outcome.futile or outcome.order is not None
+        self.failed |= outcome.failed
         if outcome.relaxation:
             cache.save_relaxation(self.part.graph, *outcome.relaxation)
         if page := outcome.page:
@@ -183,11 +200,16 @@ class Tree:
     def _key(self, key: bytes) -> tuple[Graph, int, str, bytes]:
         return self._context.graph, self.candidate, self.name, key
 
-    def _pages(self, node: Node) -> Iterator[Page]:
-        context, key = self._context, Page.first_key(node)
+    def _pages(self, node: Node) -> tuple[Page, ...]:
+        context, key, pages = self._context, Page.first_key(node), []
         while not context.stopping() and (stored := context.cache.load_evidence(*self._key(key))):
-            yield (page := Page(key, *stored))
-            key = page.next_key
+            if not (page := Page(key, *stored)).is_sound:
+                context.cache.drop_pages(*self._key(node.key))
+                return ()
+            pages.append(page)
+            key, self.inherits = page.next_key, True
+            self._releases.add(page.leaf.get("release", releases.UNNAMED))
+        return tuple(pages)
 
     def _adopt(self, nodes: tuple[Node, ...]) -> None:
         """Open `nodes`, the first on top, less what another run has closed."""
@@ -199,19 +221,26 @@ class Tree:
                 continue
             context.stats.resumed_nodes += step.nodes
             context.stats.relaxations_reused += self.strategy.method == "sdp"
+            self.inherits = True
             self._keep(node, step)
             pending += step.children
 
     def _load(self, node: Node) -> Step | None:
         cache = self._context.cache
+        key, step = self._key(node.key), None
         if self._context.certifying:
-            logged = cache.load_evidence(*self._key(node.key))
-            return Step.from_outline(*logged) if logged else None
-        stored = cache.load_step(*self._key(node.key))
-        return Step.from_outline(stored[0]) if stored else None
+            if logged := cache.load_evidence(*key):
+                step = Step.from_outline(*logged)
+        elif stored := cache.load_step(*key):
+            step = Step.from_outline(stored[0])
+        if step and step.release in releases.FAULTY:
+            cache.drop_step(*key)
+            return None
+        return step
 
     def _keep(self, node: Node, step: Step) -> None:
         self.nodes += step.nodes
+        self._releases.add(step.release)
         self._has_leaves |= step.leaf is not None
         if self._context.certifying:
             self.spool.add(node, step)

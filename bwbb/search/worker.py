@@ -8,6 +8,7 @@ import sys
 import time
 from typing import Protocol
 
+from bwbb import blas
 from bwbb.search.descent import Descent
 from bwbb.search.shaving import forget_balls
 from bwbb.search.tasks import Outcome, Task
@@ -40,8 +41,9 @@ def perform(task: Task) -> Outcome:
     _forget(task.run, task.wanted)
     kept = _jobs.pop((task.run, task.job), None)
     job = kept[0] if kept else _start(task)
-    outcome = job.advance(task)
-    if outcome.step is None and not outcome.futile:
+    with blas.limited(1):
+        outcome = job.advance(task)
+    if outcome.step is None and not (outcome.futile or outcome.failed):
         _jobs[task.run, task.job] = job, time.monotonic()
     return outcome
 

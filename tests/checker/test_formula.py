@@ -19,7 +19,7 @@ def test_a_counter_allows_exactly_the_counts_within_its_limit(size):
         literals = formula.fresh(size)
         _at_most(formula, [*literals, TRUE, -TRUE], limit + 1)
         with Cadical195() as solver:
-            solver.append_formula(formula.clauses)
+            solver.append_formula(list(formula.clauses()))
             for count, _ in product(range(size + 1), range(2)):
                 true = set(draw.sample(literals, count))
                 assumptions = [literal if literal in true else -literal for literal in literals]
@@ -37,7 +37,7 @@ def test_every_ordering_satisfies_the_formula_and_all_cuts_allow_no_other():
         cuts = sorted(draw.sample(range(1, size), size - 1 if seed % 2 else 2))
         formula = encode(graph, candidate, first, last, cuts, draw.sample(range(size), size))
         with Cadical195() as solver:
-            solver.append_formula(formula.clauses)
+            solver.append_formula(list(formula.clauses()))
             for position in map(np.array, permutations(range(size))):
                 assumptions = [
                     row[vertex] if position[vertex] < cut else -row[vertex]

@@ -4,7 +4,14 @@ import sys
 
 from tests.reference import ROOT
 
-BASE = {"bwbb.graph", "bwbb.partition", "bwbb.compiled", "bwbb.errors", "bwbb.atomic"}
+BASE = {
+    "bwbb.graph",
+    "bwbb.partition",
+    "bwbb.compiled",
+    "bwbb.errors",
+    "bwbb.atomic",
+    "bwbb.machine",
+}
 FILES = sorted((ROOT / "bwbb" / "checker").glob("*.py"))
 
 
@@ -36,7 +43,7 @@ def test_loading_the_checker_loads_no_solver():
     loaded = loaded_by(f"bwbb.checker.{file.stem}" for file in FILES if file.stem != "__init__")
     assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
     others = {name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)}
-    assert others <= {"bwbb.clock"}  # bwbb.compiled times its compiling.
+    assert others <= {"bwbb.clock", "bwbb.releases"}  # bwbb.compiled times its compiling.
 
 
 def test_writing_a_certificate_needs_no_compiler():

@@ -1,4 +1,3 @@
-import json
 import zipfile
 from pathlib import Path
 
@@ -42,7 +41,7 @@ def test_the_certificate_of_a_bound_verifies(cli, family, blocks, work, leaves):
     found = cli(f"bound g.mtx --blocks {blocks} --work-limit {work} --certificate c --json").json
     verdict = cli("verify g.mtx c --json").json
     assert verdict["valid"] and verdict["lower"] == found["lower"] > 0
-    assert len(json.loads(zipfile.ZipFile("c").read("leaves.json"))) == leaves
+    assert sum(name.startswith("leaves/") for name in zipfile.ZipFile("c").namelist()) == leaves
 
 
 def test_a_bound_without_edges_is_zero(tmp_path):
@@ -77,3 +76,18 @@ def test_ctrl_c_ends_with_a_result(cli, monkeypatch, line):
 )
 def test_a_mistake_gets_one_line(cli, line, cause):
     assert cause in cli(line).refusal
+
+
+@pytest.mark.parametrize(
+    ("line", "lower"),
+    [
+        ("bound edges.txt --blocks 3", 1),
+        ("relax edges.txt --sizes 2,2,2", 0),
+        ("relax torus.mtx --sizes 6,4,6", 5),
+    ],
+)
+def test_the_certificate_proves_what_was_printed(cli, tmp_path, line, lower):
+    (tmp_path / "edges.txt").write_text("1 2\n3 4\n5 6\n")
+    answer = cli(f"{line} --certificate proof --json").json
+    assert (answer.get("bandwidth_lower", answer["lower"]) or 0) == lower
+    assert cli(f"verify {line.split()[1]} proof --json").json["lower"] == lower

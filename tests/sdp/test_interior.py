@@ -7,13 +7,15 @@ import threading
 import numpy as np
 import pytest
 
+from bwbb.clock import Deadline
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.partition import Partition
-from bwbb.sdp import Relaxation, bound, export, interior, relax, start
+from bwbb.sdp import Relaxation, bound, costs, export, interior, relax, start
 from bwbb.sdp.request import MODELS
 from tests.sdp.support import min_part, random_relaxation, solve_with_clarabel, task_data
 from tests.sdp.test_models import GRAPH, SIZES, admm_value
+from tests.search.support import SEARCH_ALONE, run
 
 mosek = pytest.importorskip("mosek")
 RELAXATION = Relaxation(GRAPH, Partition(SIZES))
@@ -54,7 +56,7 @@ def rounds(monkeypatch):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_rounds_reach_admms_value(rounds, model):
-    result = relax(GRAPH, SIZES, model=model, threads=2, time_limit=100)
+    result = relax(GRAPH, SIZES, solver="mosek", model=model, threads=2, time_limit=100)
     assert (result.solver, result.status) == ("mosek", "converged")
     assert RELAXATION.bound(result.dual) == result.lower
     assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
@@ -66,7 +68,7 @@ def test_rounds_reach_admms_value(rounds, model):
 def test_triangles_reach_admms_value(rounds):
     graph, sizes = generate("cycle", [9]), (4, 1, 4)
     expected = admm_value(Relaxation(graph, Partition(sizes)), triangles=True)
-    assert relax(graph, sizes, triangles=True, iterations=6).lower == pytest.approx(
+    assert relax(graph, sizes, solver="mosek", triangles=True, iterations=6).lower == pytest.approx(
         expected, abs=0.01
     )
     assert rounds
@@ -81,7 +83,7 @@ def test_nodes_agree_with_admm_and_brute_force(rounds, seed):
 
 
 def test_bound_uses_mosek(rounds):
-    result = bound(generate("hypercube", [3]), 3)
+    result = bound(generate("hypercube", [3]), 3, solver="mosek")
     assert (result.solver, result.lower) == (
         "mosek",
         bound(generate("hypercube", [3]), 3, solver="admm").lower,
@@ -95,44 +97,98 @@ def test_a_round_cut_short_by_the_deadline_keeps_the_bound(rounds, monkeypatch):
     monkeypatch.setattr(
         interior, "optimize", lambda task: task.putsolutionyi(0, mosek.soltype.itr, 0)
     )
-    assert not solver.advance(0, deadline=-math.inf).hopeless
+    assert not solver.advance(0, Deadline(0)).hopeless
     solver.check()
     assert 0 < solver.bound == pytest.approx(estimate, abs=1e-3)
 
 
-def fail(task):
-    raise mosek.Error(mosek.rescode.err_license_expired, "The license has expired.")
+@pytest.fixture
+def cheap_rounds(rounds, monkeypatch):
+    monkeypatch.setattr(costs, "MOSEK_ROUNDS", 0)
+    return rounds
+
+
+def fail(code):
+    def optimize(task):
+        raise mosek.Error(code, "")
+
+    return optimize
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "message"),
+    ("name", "value", "message", "warnings"),
     [
-        ("MAX_CONSTRAINTS", 50, "too large"),
-        ("optimize", fail, "error 1001"),
-        ("optimize", lambda task: None, "no solution"),
+        ("most_constraints", lambda *_: 50, "too large", 1),
+        ("optimize", fail(mosek.rescode.err_space), "error 1051", 1),
+        ("optimize", fail(mosek.rescode.err_license_expired), "error 1001", 0),
+        ("optimize", lambda task: None, "no solution", 1),
     ],
 )
-def test_auto_falls_back_and_says_why_once(rounds, monkeypatch, name, value, message):
+def test_auto_falls_back_and_says_why_once(
+    cheap_rounds, monkeypatch, name, value, message, warnings
+):
     monkeypatch.setattr(interior, name, value)
     said = []
     for _ in range(2):
         outcome = start(RELAXATION, warn=said.append).advance(math.inf)
         assert outcome.solver == "admm" and outcome.bound > 0
-    assert len(said) == 1 and message in said[0]
+    assert [message in warning for warning in said] == [True] * warnings
     with pytest.raises(InputError, match=message):
         relax(GRAPH, SIZES, solver="mosek")
 
 
-def test_running_out_of_room_carries_on_with_admm(rounds, monkeypatch):
+def test_running_out_of_room_carries_on_with_admm(cheap_rounds, monkeypatch):
     relax(GRAPH, SIZES, iterations=1)
-    monkeypatch.setattr(interior, "MAX_CONSTRAINTS", rounds[0][0])
+    monkeypatch.setattr(interior, "most_constraints", lambda *_: cheap_rounds[0][0])
     monkeypatch.setattr(interior, "IDLE", -1)
     result = relax(GRAPH, SIZES)
-    assert len(rounds) > 1 and result.solver == "admm"
+    assert len(cheap_rounds) > 1 and result.solver == "admm"
     assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
 
 
+def test_auto_takes_the_cheaper_solver_whatever_the_licence(rounds):
+    assert run(generate("torus", [5]), prune=("sdp",), **SEARCH_ALONE).stats.pruned_by_sdp
+    assert not rounds
+    assert relax(GRAPH, SIZES, accuracy=1e-8, iterations=1).solver == "mosek"
+
+
+def test_mosek_by_name_prunes_in_the_search(rounds, tmp_path):
+    options = {"sdp_solver": "mosek", "certificate": tmp_path / "proof", **SEARCH_ALONE}
+    result = run(generate("hypercube", [3]), prune=("sdp",), **options)
+    assert result.lower == 4
+    assert rounds and result.stats.pruned_by_sdp
+
+
+def test_moseks_memory_is_counted():
+    graph, partition = generate("torus", [10]), Partition((22, 14, 14, 14, 14, 22))
+    assert costs.footprint(graph, partition, "admm").fits(10**8)
+    assert not costs.footprint(graph, partition, "mosek").fits(10**9)
+
+
+def test_a_round_in_the_search_ends_with_the_time_limit(monkeypatch):
+    """This round ignores its limit, and would last until the test is over."""
+    over, limits = threading.Event(), []
+
+    def optimize(task):
+        limits.append(task.getdouparam(mosek.dparam.optimizer_max_time))
+        over.wait()
+
+    monkeypatch.setattr(interior, "obstacle", lambda: None)
+    monkeypatch.setattr(interior, "optimize", optimize)
+    before = set(threading.enumerate())
+    run(
+        generate("hypercube", [3]), prune=("sdp",), sdp_solver="mosek", time_limit=1, **SEARCH_ALONE
+    )
+    for thread in set(threading.enumerate()) - before:
+        if not thread.daemon:  # Python would wait for it at exit.
+            thread.join()
+    over.set()
+    assert limits and all(0 <= limit < 1 for limit in limits)
+
+
 def test_ctrl_c_asks_mosek_to_stop():
+    stopped = threading.Event()
+
     class Task:
         def set_Progress(self, callback):
             self.callback = callback
@@ -142,9 +198,20 @@ def test_ctrl_c_asks_mosek_to_stop():
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
             while not self.callback(None):
                 threading.Event().wait(0.01)
+            stopped.set()
 
     with pytest.raises(KeyboardInterrupt):
-        interior.optimize(Task())
+        interior.optimize_until(Task(), Deadline())
+    assert stopped.wait(60)
+
+
+def test_the_licence_must_cover_conic_models(monkeypatch):
+    def check_out(_, feature):
+        if feature == mosek.feature.pton:
+            raise mosek.Error(mosek.rescode.err_license_feature, "")
+
+    monkeypatch.setattr(mosek.Env, "checkoutlicense", check_out)
+    assert "no working licence" in interior.obstacle.__wrapped__()
 
 
 def test_mosek_reads_an_exported_cbf_file(tmp_path):
@@ -161,7 +228,7 @@ def test_without_a_licence():
         relax(GRAPH, SIZES, solver="mosek")
     said = []
     assert bound(GRAPH, 4, warn=said.append).solver == "admm"
-    assert len(said) == 1 and "licence" in said[0]
+    assert not said
     with mosek.Task() as task, pytest.raises(mosek.Error, match="licens"):
         interior.optimize(task)
 

@@ -143,5 +143,5 @@ def test_bad_requests(sizes, keywords, message):
 def test_bound_refuses_what_cannot_be_modelled():
     with pytest.raises(InputError, match="more than the graph's 25"):
         bound(TORUS, 26)
-    with pytest.raises(InputError, match="over the limit"):
+    with pytest.raises(InputError, match="memory limit"):
         bound(generate("torus", [40]), 4)

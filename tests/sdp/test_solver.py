@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from bwbb.clock import Deadline
 from bwbb.families import generate
 from bwbb.partition import Partition
-from bwbb.sdp import Relaxation, anneal_partition, footprint, start
+from bwbb.sdp import Relaxation, anneal_partition, start
 from tests.sdp.support import count_far, min_part, random_relaxation
 
 TORUS = generate("torus", [5])
@@ -69,7 +70,7 @@ def test_a_met_candidate_is_hopeless():
 
 def test_a_passed_deadline_allows_one_iteration():
     solver = start(Relaxation(TORUS, Partition((6, 6, 6, 7))), "admm")
-    assert solver.advance(math.inf, deadline=-math.inf).iterations == 1
+    assert solver.advance(math.inf, Deadline(0)).iterations == 1
 
 
 def test_warm_starts_save_iterations_and_bad_ones_are_ignored():
@@ -82,15 +83,6 @@ def test_warm_starts_save_iterations_and_bad_ones_are_ignored():
     stranger = start(Relaxation(TORUS, Partition((9, 7, 9))), "admm")
     for bad in {"dual": b"rubbish"}, {"dual": state[:-200]}, {"parent": stranger}:
         assert start(relaxation, "admm", **bad).advance(10_000).dual == cold.dual
-
-
-def test_footprint_counts_only_allowed_pairs():
-    partition = Partition((6, 6, 6, 7))
-    root, node = footprint(TORUS, partition), footprint(TORUS, partition, [1] * 25, [2] * 25)
-    assert (root.order, node.order) == (101, 51)
-    assert node.peak_bytes < root.peak_bytes and node.iteration_work < root.iteration_work
-    assert root.fits
-    assert not footprint(generate("torus", [40]), Partition((400,) * 4)).fits
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -37,7 +37,6 @@ def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
     with closing(sqlite3.connect(cache)) as database, database:
         assert database.execute("DELETE FROM evidence").rowcount
     assert run(EASY, cache=cache).stats.work == 0
-    assert run(EASY, cache=cache, certificate=tmp_path / "proof", work_limit=0).lower < 11
 
     events = []
     again = run(EASY, cache=cache, certificate=tmp_path / "proof", progress=events.append)

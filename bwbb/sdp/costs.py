@@ -1,0 +1,69 @@
+"""What a relaxation costs each solver. Work is in units of about a millisecond, fitted to runs."""
+
+import math
+from dataclasses import dataclass
+
+from bwbb.checker.dual import MAX_ORDER
+from bwbb.graph import Graph
+from bwbb.partition import Partition
+
+ADMM_ENTRY_BYTES = 72
+"""To solve and to check, for each entry of Y."""
+SIGN_ITERATIONS, VALUE_ITERATIONS, USUAL_ACCURACY = 100, 500, 0.005
+MOSEK_ROUNDS = 5
+CUTS_PER_ROW = 6
+"""Sign constraints that one of MOSEK's rounds adds, for each row of Y."""
+SCHUR_ENTRY_BYTES = 16
+"""MOSEK holds and factorises a dense matrix with a row for each constraint."""
+
+
+@dataclass(frozen=True)
+class Footprint:
+    order: int
+    peak_bytes: int
+    work: float
+
+    def fits(self, memory: int) -> bool:
+        return self.peak_bytes <= memory and self.order <= MAX_ORDER
+
+
+def footprint(
+    graph: Graph, partition: Partition, solver: str = "admm", accuracy: float | None = None
+) -> Footprint:
+    """Of a root, solved to `accuracy` or else for its sign. "auto" never costs more than ADMM."""
+    vertices, blocks = graph.vertices, partition.blocks
+    order = 1 + vertices * blocks
+    peak, inner = ADMM_ENTRY_BYTES * order**2, order - vertices
+    if solver == "mosek":
+        far_blocks = (blocks - partition.reach) * (blocks - partition.reach - 1)
+        count = vertices * math.comb(blocks, 2) + graph.edges * far_blocks + CUTS_PER_ROW * order
+        peak += SCHUR_ENTRY_BYTES * count**2
+        return Footprint(order, peak, MOSEK_ROUNDS * round_work(count, inner))
+    odd = vertices * (blocks // 2)
+    mirrored = all(
+        abs(a - b) <= 1 for a, b in zip(partition.sizes, partition.sizes[::-1], strict=True)
+    )
+    each = iteration_work(order, [inner - odd, odd] if mirrored else [inner])
+    if accuracy is None:
+        return Footprint(order, peak, SIGN_ITERATIONS * each)
+    return Footprint(order, peak, VALUE_ITERATIONS * math.sqrt(USUAL_ACCURACY / accuracy) * each)
+
+
+def iteration_work(order: int, sector_orders: list[int]) -> float:
+    eigenvalues = sum(6e-5 * size**2 + 5e-8 * size**3 for size in sector_orders)
+    return 0.3 + 1.2e-5 * order**2 + eigenvalues
+
+
+def check_work(order: int) -> float:
+    """To encode a dual and compute its rigorous bound."""
+    return 1 + 1.2e-4 * order**2 + 1.5e-7 * order**3
+
+
+def round_work(constraints: int, order: int) -> float:
+    """Twenty interior-point iterations. With no licence to time them, this counts operations."""
+    return 10 + 2e-7 * constraints**3 + 1e-4 * constraints**2 + 5e-6 * order**3
+
+
+def most_constraints(order: int, memory: int) -> int:
+    """What MOSEK has room for."""
+    return math.isqrt(max(0, memory - ADMM_ENTRY_BYTES * order**2) // SCHUR_ENTRY_BYTES)
