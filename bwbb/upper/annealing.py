@@ -14,12 +14,15 @@ from bwbb.upper.trial import Trial, scan_work
 LEAST_SCANS, GROWTH = 300, 0.12
 # A trial ends once this share of its length has passed without a gain.
 PATIENCE = 0.15
+# The share of a trial that goes to the springs, which shape an order but leave it rough.
 SPREAD_SHARE = 0.5
+# A larger pool keeps more shapes alive, and gives each less work.
 POOL_SIZE = 4
 # How often each kind of trial is drawn: spread afresh, cool afresh, blend, reheat.
 SHARES = (0.66, 0.04, 0.04, 0.26)
 # Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
 HOT, WARM = 0.5, 0.04
+# How often a trial pins a hub, which explores more and finishes less.
 PIN_CHANCE = 0.75
 # The standard deviation of a pinned hub's displacement, as a share of the bandwidth.
 KICK = 0.3

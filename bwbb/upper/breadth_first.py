@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwbb.compiled import kernel
-from bwbb.graph import Graph, Integers
+from bwbb.graph import Adjacency, Graph, Integers
 
 
 def breadth_first(graph: Graph, root: int) -> Integers:
@@ -29,14 +29,13 @@ def _grow(graph: Graph, roots: ArrayLike) -> tuple[Integers, Integers]:
     cluster = np.full_like(order, -1)
     order[:count] = roots
     cluster[order[:count]] = np.arange(count)
-    _visit(graph.starts, graph.neighbours, order, cluster, count)
+    _visit(graph.adjacency, order, cluster, count)
     return order, cluster
 
 
-@kernel("void(i4[::1], i4[::1], i4[::1], i4[::1], i8)")
-def _visit(
-    starts: Integers, neighbours: Integers, order: Integers, cluster: Integers, reached: int
-) -> None:
+@kernel
+def _visit(graph: Adjacency, order: Integers, cluster: Integers, reached: int) -> None:
+    starts, neighbours = graph
     stray = 0
     for done in range(len(order)):
         if done == reached:  # What no root reaches joins the first cluster.

@@ -8,6 +8,7 @@ from bwbb.graph import Graph, Integers, invert
 from bwbb.upper.breadth_first import breadth_first, coarsen
 from bwbb.upper.trial import Trial, scan_work
 
+# Larger clusters make the coarse copy cheaper, and less like the graph.
 CLUSTER_SIZE = 8
 # A graph with fewer vertices gains nothing from a coarse copy.
 LEAST_VERTICES = 1500

@@ -5,44 +5,56 @@ rank, which keeps the vertices evenly spread. With no slack this tends to a spec
 slack near the bandwidth only the longest edges pull.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import float32, uint32
 from numpy.typing import NDArray
 
 from bwbb.compiled import kernel
 from bwbb.graph import Integers
+from bwbb.upper.layout import Indices, Layout
 
 Reals = NDArray[np.float32]
 
+# A stronger pull spreads the vertices more evenly, and lets them travel less.
 RANK_PULL = float32(0.3)
+# The share of the way to its resting point that a vertex moves: more is faster, then unstable.
 STEP = float32(0.7)
 # An edge that stays stretched builds up tension, as a Lagrange multiplier would.
 TENSION_GAIN, TENSION_KEPT = float32(0.01), float32(0.995)
 
 
-@kernel(
-    "i8(u4[::1], u4[::1], f4[::1], f4[::1], f4[::1], i4[::1], i4[::1], i4[::1], i8, f4, f4, i8, i8)"
-)
-def pull(
-    starts: NDArray[uint32],
-    neighbours: NDArray[uint32],
-    tension: Reals,
-    coordinate: Reals,
-    velocity: Reals,
-    order: Integers,
-    position: Integers,
-    best: Integers,
-    width: int,
-    slack: float,
-    momentum: float,
-    pinned: int,
-    rounds: int,
-) -> int:
-    """Take `rounds` steps. An order narrower than `width` goes to `best`; returns the new width."""
-    vertices, zero = len(order), float32(0)
-    # Counting sort, to half a position, with room for coordinates beyond either end.
-    buckets = 3 * vertices
-    filled, bucket = np.empty(buckets + 1, np.int32), np.empty(vertices, np.uint32)
+class Springs(NamedTuple):
+    tension: Reals
+    coordinate: Reals
+    velocity: Reals
+    # A counting sort, to half a position, with room for coordinates beyond either end.
+    bucket: Indices
+    filled: Integers
+
+
+def springs_at_rest(layout: Layout) -> Springs:
+    coordinate = layout.position.astype(float32)
+    tension = np.zeros(len(layout.neighbours), float32)
+    bucket, filled = np.empty(len(coordinate), uint32), np.empty(3 * len(coordinate) + 1, np.int32)
+    return Springs(tension, coordinate, np.zeros_like(coordinate), bucket, filled)
+
+
+class Stage(NamedTuple):
+    slack: float32
+    momentum: float32
+    pinned: int
+    rounds: int
+
+
+@kernel
+def pull(layout: Layout, springs: Springs, stage: Stage, width: int) -> int:
+    """Move for a stage. An order narrower than `width` becomes the best; returns the new width."""
+    starts, neighbours, order, position, best = layout
+    tension, coordinate, velocity, bucket, filled = springs
+    slack, momentum, pinned, rounds = stage
+    vertices, buckets, zero = len(order), len(filled) - 1, float32(0)
     for _ in range(rounds):
         for vertex in range(vertices):
             force, stiffness = RANK_PULL * (float32(position[vertex]) - coordinate[vertex]), 1

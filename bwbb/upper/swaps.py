@@ -1,19 +1,20 @@
 """Metropolis swaps that lower the weighted excess of edge lengths over a candidate."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import int64, uint32, uint64
 from numpy.typing import NDArray
 
 from bwbb.compiled import helper, kernel
 from bwbb.graph import Integers
+from bwbb.upper.layout import Indices, Layout
 
-# Indices are unsigned throughout, which spares numba's test for negative ones.
-Indices = NDArray[np.uint32]
-
+# The weight of an edge at rest. Weights are whole, so this is their resolution.
 BASE_WEIGHT = 16
 # While squeezing, each scan adds this to a long edge, and now and then all weights decay.
 WEIGHT_GAIN, SCANS_PER_DECAY = 32, 100
-# Steps spent on swaps for each step spent on scanning.
+# Steps spent on swaps for each step of scanning: more leaves the windows staler.
 SWAPS_PER_SCAN = 4
 # While squeezing, this many swaps in 1024 move an end of an edge that is too long.
 FOCUS = 300
@@ -21,6 +22,35 @@ FOCUS = 300
 VERTEX_STEPS, PROPOSAL_STEPS, EVALUATION_STEPS = 12, 10, 40
 
 _EXPONENTIAL = -BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)
+
+
+class Strain(NamedTuple):
+    """The edges' weights, and what the last scan found.
+
+    That goes stale as vertices move, so it serves only to discard hopeless swaps unseen.
+    """
+
+    weights: Integers
+    # Each vertex's window, and the weighted excess of its edges.
+    first: Integers
+    last: Integers
+    load: NDArray[int64]
+    # The vertices with an edge that is too long.
+    strained: Integers
+
+
+def no_strain(layout: Layout) -> Strain:
+    first, last, strained = np.empty((3, len(layout.order)), np.int32)
+    weights = np.full(len(layout.neighbours), BASE_WEIGHT, np.int32)
+    return Strain(weights, first, last, np.empty(len(first), int64), strained)
+
+
+class Bout(NamedTuple):
+    ceiling: int
+    temperature: float
+    squeeze: bool
+    pinned: int
+    budget: int
 
 
 @helper
@@ -40,15 +70,8 @@ def _degree(starts: Indices, vertex: uint32) -> int:
 
 
 @helper
-def _change(
-    starts: Indices,
-    neighbours: Indices,
-    weights: Integers,
-    position: Integers,
-    vertex: uint32,
-    new: int,
-    candidate: int,
-) -> int:
+def _change(layout: Layout, weights: Integers, vertex: uint32, new: int, candidate: int) -> int:
+    starts, neighbours, _, position, _ = layout
     old, change = position[vertex], 0
     for index in range(starts[vertex], starts[vertex + uint32(1)]):
         at = position[neighbours[index]]
@@ -56,35 +79,17 @@ def _change(
     return change
 
 
-@kernel(
-    "UniTuple(i8, 2)(u4[::1], u4[::1], i4[::1], i4[::1], i4[::1], i4[::1], i8, i8, f8,"
-    " b1, i8, i8, u8)"
-)
-def swap(
-    starts: Indices,
-    neighbours: Indices,
-    weights: Integers,
-    order: Integers,
-    position: Integers,
-    best: Integers,
-    width: int,
-    ceiling: int,
-    temperature: float,
-    squeeze: bool,
-    pinned: int,
-    budget: int,
-    state: uint64,
-) -> tuple[int, int]:
+@kernel
+def swap(layout: Layout, strain: Strain, bout: Bout, width: int, state: uint64) -> tuple[int, int]:
     """Swap for about `budget` steps, aiming below both `width` and `ceiling`.
 
     An order narrower than `width` is copied to `best`. With `squeeze`, edges gain weight while
     they are too long. The vertex `pinned` stays put. Returns the new width and the steps taken.
     """
+    starts, neighbours, order, position, best = layout
+    weights, first, last, load, strained = strain
+    ceiling, temperature, squeeze, pinned, budget = bout
     vertices = len(order)
-    # Each scan notes the vertices' windows and weighted excess. They go stale as vertices move,
-    # so they serve only to discard hopeless swaps unseen.
-    first, last = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
-    load, strained = np.empty(vertices, np.int64), np.empty(vertices, np.int32)
     gain, focus = WEIGHT_GAIN * squeeze, FOCUS * squeeze
     scan_steps = VERTEX_STEPS * vertices + len(neighbours)
     state = _next_state(state)
@@ -151,8 +156,8 @@ def swap(
                 continue
             if mover == pinned or other == pinned:
                 continue
-            change = _change(starts, neighbours, weights, position, mover, there, candidate)
-            change += _change(starts, neighbours, weights, position, other, int(here), candidate)
+            change = _change(layout, weights, mover, there, candidate)
+            change += _change(layout, weights, other, int(here), candidate)
             steps += EVALUATION_STEPS + _degree(starts, mover) + _degree(starts, other)
             if change <= allowed:
                 order[uint32(here)], order[uint32(there)] = other, mover

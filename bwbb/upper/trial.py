@@ -4,20 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers, invert
-from bwbb.upper.springs import pull
-from bwbb.upper.swaps import BASE_WEIGHT, VERTEX_STEPS, swap
+from bwbb.graph import Graph, Integers
+from bwbb.upper.layout import lay_out
+from bwbb.upper.springs import Stage, pull, springs_at_rest
+from bwbb.upper.swaps import VERTEX_STEPS, Bout, Strain, no_strain, swap
 
 STEPS_PER_UNIT = 1_000_000
 # The work of calling a kernel from Python.
 CALL = 0.02
-# Temperatures are in positions of excess.
-COLD = 0.7
-SQUEEZE_TEMPERATURE = 0.4
+# Where cooling ends, and squeezing stays, in positions of excess: colder sticks, warmer drifts.
+COLD, SQUEEZE_TEMPERATURE = 0.7, 0.4
 # A trial as narrow as the best order is squeezed this many times longer.
 PERSISTENCE = 6
 # Slack, as shares of the bandwidth: where it may start, where the pin is let go, where it ends.
 FIRST_SLACK, UNPINNED_SLACK, LAST_SLACK = (0.0, 0.5), 0.7, 0.95
+# Motion dies down DAMPING times in a run: a short run must be damped harder to come to rest.
 DAMPING, MOST_MOMENTUM = 12, 0.97
 
 
@@ -38,70 +39,52 @@ class Trial:
         self.width = graph.vertices
         self._start, self._random, self._pinned = start, random, pinned
         self._scan = scan_work(graph)
-        # Numbering the vertices by `start` keeps neighbours close in memory.
-        degrees = graph.degrees[start]
-        starts = np.zeros_like(graph.starts)
-        np.cumsum(degrees, out=starts[1:])
-        indices = np.repeat(graph.starts[start] - starts[:-1], degrees)
-        indices += np.arange(len(indices), dtype=np.int32)
-        self._starts = starts.view(np.uint32)
-        self._neighbours = invert(start)[graph.neighbours[indices]].view(np.uint32)
-        self._order = np.arange(graph.vertices, dtype=np.int32)
-        self._position, self._best = self._order.copy(), self._order.copy()
+        self._layout = lay_out(graph, start)
 
     @property
     def best(self) -> Integers:
-        return self._start[self._best]
+        return self._start[self._layout.best]
 
     def spread(self, work: float, upper: int) -> Iterator[float]:
         """Let springs shape the order, with ever more slack."""
-        round_work = (25 * len(self._order) + 3 * len(self._neighbours)) / STEPS_PER_UNIT
+        layout = self._layout
+        round_work = (25 * len(layout.order) + 3 * len(layout.neighbours)) / STEPS_PER_UNIT
         rounds = max(3 * DAMPING, int(work / round_work))
         stages = min(rounds, max(20, int(work)))
-        # A short run must be damped harder to come to rest in time.
-        momentum = min(MOST_MOMENTUM, 1 - DAMPING / rounds)
-        coordinate = self._position.astype(np.float32)
-        velocity = np.zeros_like(coordinate)
-        tension = np.zeros(len(self._neighbours), dtype=np.float32)
+        momentum = np.float32(min(MOST_MOMENTUM, 1 - DAMPING / rounds))
+        springs = springs_at_rest(layout)
         for share in np.linspace(self._random.uniform(*FIRST_SLACK), LAST_SLACK, stages).tolist():
-            self.width = pull(
-                self._starts, self._neighbours, tension, coordinate, velocity,
-                self._order, self._position, self._best, self.width,
-                share * min(self.width, upper), momentum,
-                self._pinned if share < UNPINNED_SLACK else -1, rounds // stages,
-            )  # fmt: skip
-            yield CALL + rounds // stages * round_work
+            slack = np.float32(share * min(self.width, upper))
+            pinned = self._pinned if share < UNPINNED_SLACK else -1
+            stage = Stage(slack, momentum, pinned, rounds // stages)
+            self.width = pull(layout, springs, stage, self.width)
+            yield CALL + stage.rounds * round_work
 
     def cool(self, work: float, upper: int, heat: float) -> Iterator[float]:
         """Anneal towards a bandwidth below `upper`, from the temperature `heat * upper`."""
         hot = heat * upper
         cold = min(hot, COLD)
         stages = max(10, int(work / max(1, 5 * self._scan)))
-        weights = self._base_weights()
+        strain = no_strain(self._layout)
         for stage in range(stages):
             temperature = hot * (cold / hot) ** (stage / (stages - 1))
-            yield self._swap(weights, upper, temperature, False, work / stages)
+            yield self._swap(strain, upper, temperature, False, work / stages)
 
     def squeeze(self, patience: float, upper: int) -> Iterator[float]:
         """Shorten the longest edges, until `patience` units of work pass without a gain."""
-        weights, idle = self._base_weights(), 0.0
+        strain, idle = no_strain(self._layout), 0.0
         while idle < patience * (PERSISTENCE if self.width <= upper else 1):
             width = self.width
-            work = self._swap(weights, width, SQUEEZE_TEMPERATURE, True, min(1, patience / 4))
+            work = self._swap(strain, width, SQUEEZE_TEMPERATURE, True, min(1, patience / 4))
             idle = 0 if self.width < width else idle + work
             yield work
 
-    def _base_weights(self) -> Integers:
-        return np.full(len(self._neighbours), BASE_WEIGHT, dtype=np.int32)
-
     def _swap(
-        self, weights: Integers, ceiling: int, temperature: float, squeeze: bool, work: float
+        self, strain: Strain, ceiling: int, temperature: float, squeeze: bool, work: float
     ) -> float:
         # Swaps come between scans, so a budget within the first scan would make none.
         budget = int(max(work, 4 * self._scan) * STEPS_PER_UNIT)
-        self.width, steps = swap(
-            self._starts, self._neighbours, weights, self._order, self._position, self._best,
-            self.width, ceiling, temperature, squeeze, -1 if squeeze else self._pinned,
-            budget, np.uint64(self._random.bit_generator.random_raw()),
-        )  # fmt: skip
+        bout = Bout(ceiling, temperature, squeeze, -1 if squeeze else self._pinned, budget)
+        state = np.uint64(self._random.bit_generator.random_raw())
+        self.width, steps = swap(self._layout, strain, bout, self.width, state)
         return CALL + steps / STEPS_PER_UNIT

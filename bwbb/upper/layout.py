@@ -1,0 +1,31 @@
+"""What the kernels of one trial share: a renumbered graph, its current order and its best."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwbb.graph import Graph, Integers, invert
+
+# Unsigned, which spares numba's test for negative indices.
+Indices = NDArray[np.uint32]
+
+
+class Layout(NamedTuple):
+    starts: Indices
+    neighbours: Indices
+    order: Integers
+    position: Integers
+    best: Integers
+
+
+def lay_out(graph: Graph, start: Integers) -> Layout:
+    """Vertex i is `start[i]`, which keeps neighbours close in memory."""
+    degrees = graph.degrees[start]
+    starts = np.zeros_like(graph.starts)
+    np.cumsum(degrees, out=starts[1:])
+    indices = np.repeat(graph.starts[start] - starts[:-1], degrees)
+    indices += np.arange(len(indices), dtype=np.int32)
+    neighbours = invert(start)[graph.neighbours[indices]].view(np.uint32)
+    order = np.arange(graph.vertices, dtype=np.int32)
+    return Layout(starts.view(np.uint32), neighbours, order, order.copy(), order.copy())
