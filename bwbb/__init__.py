@@ -36,7 +36,8 @@ if TYPE_CHECKING:
     from bwbb.errors import InputError
     from bwbb.formats import Input
     from bwbb.results import Decision, Info, Progress, Result, Stats
-    from bwbb.sdp import BoundResult, RelaxResult
+    from bwbb.sdp.bisection import BoundResult
+    from bwbb.sdp.enclosure import RelaxResult
 else:
     # Names load on first use, so that `bwbb --help` and the checker need not import the rest.
     _HOMES = {
@@ -47,7 +48,8 @@ else:
         "errors": ("InputError",),
         "formats": ("Input",),
         "results": ("Decision", "Info", "Progress", "Result", "Stats"),
-        "sdp": ("BoundResult", "RelaxResult"),
+        "sdp.bisection": ("BoundResult",),
+        "sdp.enclosure": ("RelaxResult",),
     }
 
     def __getattr__(name: str) -> object:

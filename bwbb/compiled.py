@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
+from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_origin
 
 import numba
 import numpy as np
@@ -26,6 +26,7 @@ from bwbb import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 READ_ONLY = "read-only"
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 @contextmanager
@@ -68,6 +69,21 @@ def _files_behind(function: Callable[..., Any], found: set[str]) -> set[str]:
     return found
 
 
+class Record:
+    """Named whole numbers that kernels may change. A subclass declares them by annotation."""
+
+    def __new__(cls, **values: int) -> Self:
+        record = np.zeros(1, _record_type(cast(Any, cls)))[0]
+        for name, value in values.items():
+            record[name] = value
+        return cast(Self, record)
+
+
+@cache
+def _record_type(kind: Any) -> np.dtype:
+    return np.dtype((np.record, [(name, np.int64) for name in kind.__annotations__]), align=True)
+
+
 def _compiled_type(annotation: Any) -> Any:
     """An array is contiguous, and has one dimension unless it is `Annotated` with more."""
     marks: Sequence[object] = ()
@@ -80,7 +96,8 @@ def _compiled_type(annotation: Any) -> Any:
     if issubclass(annotation, tuple):
         fields = [_compiled_type(field) for field in annotation.__annotations__.values()]
         return numba.types.BaseTuple.from_types(fields, annotation)
-    return numba.from_dtype(np.dtype(annotation))
+    is_record = issubclass(annotation, Record)
+    return numba.from_dtype(_record_type(annotation) if is_record else np.dtype(annotation))
 
 
 def kernel(function: Function) -> Function:
@@ -88,26 +105,18 @@ def kernel(function: Function) -> Function:
 
     The annotations fix its types, so nothing compiles later, in the middle of a timed run.
     """
-    if isinstance(function, str):
-        return lambda body: _entry(body, function, {})
     parameters = inspect.signature(function).parameters.values()
     types = tuple(_compiled_type(parameter.annotation) for parameter in parameters)
-    return _entry(function, types, {"_nrt": False})
-
-
-def _entry(function, types, more):
     # numba names the cached code after the function, and watches the function's file alone.
     if others := _files_behind(function, set()) - {function.__code__.co_filename}:
         sources = b"".join(Path(file).read_bytes() for file in sorted(others))
         function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    options |= more
     with _loading_lightly():
         try:
-            return cast(Function, numba.njit([types], cache=True, **options)(function))
+            return cast(Function, numba.njit([types], cache=True, nogil=True, **_OPTIONS)(function))
         except (RuntimeError, OSError):
             _warn_of_no_cache()
-            return cast(Function, numba.njit([types], **options)(function))
+            return cast(Function, numba.njit([types], nogil=True, **_OPTIONS)(function))
 
 
 @cache
@@ -121,12 +130,7 @@ def _warn_of_no_cache() -> None:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It needs no Python wrapper, which saves time."""
-    options: dict[str, Any] = {
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-        "error_model": "numpy",
-        "_nrt": False,
-    }
+    options: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
 
 

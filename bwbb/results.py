@@ -10,6 +10,15 @@ Status = Literal["optimal", "time_limit", "work_limit", "interrupted", "heuristi
 
 
 @dataclass
+class MethodStats:
+    work: int = 0
+    nodes: int = 0
+    raised_lower: int = 0
+    """By how much, in all."""
+    lowered_upper: int = 0
+
+
+@dataclass
 class Stats:
     """Counts for this run alone."""
 
@@ -22,6 +31,10 @@ class Stats:
     """Nodes that an earlier run had closed."""
     work: int = 0
     """In the units of the work limit."""
+    methods: dict[str, MethodStats] = field(default_factory=dict)
+
+    def of(self, method: str) -> MethodStats:
+        return self.methods.setdefault(method, MethodStats())
 
 
 @dataclass(frozen=True)

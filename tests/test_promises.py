@@ -38,7 +38,8 @@ RESULT = (
     "stats notes"
 )
 STATS = (
-    "nodes pruned_by_sdp pruned_by_clauses relaxations_solved relaxations_reused resumed_nodes work"
+    "nodes pruned_by_sdp pruned_by_clauses relaxations_solved relaxations_reused resumed_nodes "
+    "work methods"
 )
 RELAXED = (
     "sizes r lower upper bandwidth_lower bandwidth_upper solver cached seconds status iterations "
@@ -64,9 +65,9 @@ OUTPUTS = "--order --matrix --plot"
 CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
 RELAXING = f"{CACHED} --r --model --signs --triangles --iterations"
 OPTIONS = {
-    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv",
-    "decide": f"{CACHED} {OUTPUTS} --prune --scheduler",
-    "reorder": f"{RUN} {OUTPUTS} --method --csv",
+    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats",
+    "decide": f"{CACHED} {OUTPUTS} --prune --scheduler --stats",
+    "reorder": f"{RUN} {OUTPUTS} --method --csv --stats",
     "relax": f"{RELAXING} --sizes --accuracy --export --plot",
     "bound": f"{RELAXING} --blocks",
     "verify": f"{READER} --json --quiet -q --export",

@@ -13,15 +13,17 @@ from bwbb.api.graphs import GraphLike, Reading
 from bwbb.api.job import Job, swept_or_given
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
-from bwbb.checker.rejection import Rejection
 from bwbb.errors import BugError, InputError
 from bwbb.graph import Integers
 from bwbb.machine import PROCESS_BYTES
-from bwbb.partition import Partition
+from bwbb.model.certificate import FAILED, LEAF
+from bwbb.model.partition import Partition
 from bwbb.results import Progress
 
 if TYPE_CHECKING:
-    from bwbb import sdp
+    from bwbb.sdp import budget
+    from bwbb.sdp.bisection import BoundResult
+    from bwbb.sdp.enclosure import RelaxResult
 
 
 def relax(
@@ -46,7 +48,7 @@ def relax(
     check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
-) -> "sdp.RelaxResult":
+) -> "RelaxResult":
     """Bound minPart: the fewest edges that join blocks of these `sizes` more than `r` apart.
 
     `lower` is rigorous, and `upper` comes from annealing. If `lower` is positive,
@@ -91,7 +93,7 @@ def bound(
     check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
-) -> "sdp.BoundResult":
+) -> "BoundResult":
     """The best lower bound on the bandwidth that relaxations with this many `blocks` give."""
     blocks = whole("blocks", blocks)
     request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
@@ -119,13 +121,13 @@ class Request:
 
     def relax(
         self, job: Job, sizes: Sequence[int], accuracy: float, export: PathLike | None
-    ) -> "sdp.RelaxResult":
-        from bwbb import sdp  # May compile, which the caller must be ready to announce.
+    ) -> "RelaxResult":
+        from bwbb.sdp import enclosure, exporting  # May compile, which the caller announces.
 
         graph = job.input.graph
         if export is not None:
             with _naming_the_graph(job):
-                sdp.export(
+                exporting.export(
                     graph,
                     sizes,
                     self.reach,
@@ -135,17 +137,17 @@ class Request:
                     memory=_memory(job),
                 )
         with self._keywords(job) as keywords:
-            result = sdp.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
+            result = enclosure.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
         if job.certificate is not None:
             blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
             _certify(job, result.bandwidth_lower or 0, result, blocked)
         return replace(result, seconds=job.seconds)
 
-    def bound(self, job: Job, blocks: int) -> "sdp.BoundResult":
-        from bwbb import sdp
+    def bound(self, job: Job, blocks: int) -> "BoundResult":
+        from bwbb.sdp import bisection
 
         with self._keywords(job) as keywords:
-            result = sdp.bound(job.input.graph, blocks, self.reach, **keywords)
+            result = bisection.bound(job.input.graph, blocks, self.reach, **keywords)
         if job.certificate is not None:
             _certify(job, result.lower, result)
         return replace(result, seconds=job.seconds)
@@ -154,7 +156,7 @@ class Request:
     def _keywords(self, job: Job) -> Iterator[dict[str, Any]]:
         graph, options, given = job.input.graph, job.options, job.input.graph.bandwidth()
 
-        def report(step: "sdp.Progress") -> None:
+        def report(step: "budget.Progress") -> None:
             candidate = Partition(step.sizes, step.reach).refutes
             activity = f"SDP iteration {step.iterations:,}, minPart about {step.estimate:.3f}"
             job.progress(Progress(job.seconds, 0, given, candidate, activity))
@@ -182,11 +184,11 @@ class Request:
 
 @contextmanager
 def _naming_the_graph(job: Job) -> Iterator[None]:
-    from bwbb import sdp
+    from bwbb.sdp.request import Misfit
 
     try:
         yield
-    except sdp.Misfit as misfit:
+    except Misfit as misfit:
         raise InputError(f"{job.input.name}: {misfit}") from None
 
 
@@ -194,22 +196,20 @@ def _memory(job: Job) -> int:
     return job.options.memory - PROCESS_BYTES
 
 
-def _certify(
-    job: Job, lower: int, result: "sdp.BoundResult | sdp.RelaxResult", *orders: Integers
-) -> None:
+def _certify(job: Job, lower: int, result: "BoundResult | RelaxResult", *orders: Integers) -> None:
     """The witness is a tree of one node, which the dual closes unless propagation does."""
-    from bwbb.search import nodes, windows
-    from bwbb.search.certifying import certify
+    from bwbb.proofs.self_check import Rejection, certify
+    from bwbb.tree import windows
 
     assert job.certificate is not None
     graph, tokens, leaves = job.input.graph, [], []
     order = min([swept_or_given(graph, reverse=True)[0], *orders], key=graph.bandwidth)
     witness: dict[str, Any] = {"kind": "trivial"}
     if result.dual:
-        witness, token = {"kind": "tree", "candidate": lower - 1}, nodes.FAILED
+        witness, token = {"kind": "tree", "candidate": lower - 1}, FAILED
         if windows.propagated(graph, lower - 1, windows.whole(graph.vertices)) is not None:
             leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
-            token, leaves = nodes.LEAF, [(leaf, result.dual)]
+            token, leaves = LEAF, [(leaf, result.dual)]
         tokens = [token.to_bytes(4, "little")]
     elif lower:  # Any edge proves 1.
         witness = {"kind": "degree", "vertex": int(graph.degrees.argmax())}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bwbb.cache.file import scalar
+from bwbb.cache.opening import scalar
 from bwbb.cache.rows import GRAPH_ID, STEPS, Fields, Mismatch, Table, checksum, register
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from bwbb.cache import file, pruning, rows
+from bwbb.cache import opening, pruning, rows
 from bwbb.cache.session import Waiter
 from bwbb.errors import InputError
 
@@ -89,22 +89,22 @@ def _use(path: Location, action: Callable[[Path], Result]) -> Result | None:
     real = Path(os.path.realpath(path))
 
     def attempt() -> Result | None:
-        return action(real) if real.exists() and file.identify(real) else None
+        return action(real) if real.exists() and opening.identify(real) else None
 
     try:
         return Waiter(real).retry(attempt, _WAIT, _STALL)
-    except file.FAULTS as error:
-        raise InputError(f"cache {os.fspath(path)}: {file.cause_of(error)}") from error
+    except opening.FAULTS as error:
+        raise InputError(f"cache {os.fspath(path)}: {opening.cause_of(error)}") from error
 
 
 def _read(path: Location, query: Callable[["Database"], Result]) -> Result | None:
     def attempt(real: Path) -> Result:
         try:
-            database = file.open_to_write(real)
-        except file.FAULTS as error:
-            if file.cause_of(error) not in (file.READ_ONLY, *file.PASSING):
+            database = opening.open_to_write(real)
+        except opening.FAULTS as error:
+            if opening.cause_of(error) not in (opening.READ_ONLY, *opening.PASSING):
                 raise
-            database = file.open_to_read(real)
+            database = opening.open_to_read(real)
         with closing(database), database.atomic():
             return query(database)
 
@@ -113,13 +113,13 @@ def _read(path: Location, query: Callable[["Database"], Result]) -> Result | Non
 
 def _prune(path: Location, drop: Callable[["Database"], bool]) -> tuple[int, int]:
     def attempt(real: Path) -> int:
-        with closing(file.open_to_write(real)) as database:
+        with closing(opening.open_to_write(real)) as database:
             for work in (drop, partial(pruning.release, seconds=_TURN)):
                 done = False
                 while not done:
-                    with file.transaction(database):
+                    with opening.transaction(database):
                         done = work(database)
-                    file.empty_log(database)
+                    opening.empty_log(database)
         return _disk_size(real)
 
     before = _use(path, _disk_size) or 0
@@ -127,7 +127,7 @@ def _prune(path: Location, drop: Callable[["Database"], bool]) -> tuple[int, int
 
 
 def _disk_size(path: Path) -> int:
-    return file.size_of(path) + file.size_of(file.log_of(path))
+    return opening.size_of(path) + opening.size_of(opening.log_of(path))
 
 
 def _unknown(path: Location, graph: "Graph | str") -> InputError:
@@ -150,11 +150,11 @@ def _summary(database: "Database", digest: str) -> dict[str, Any]:
     sql = "SELECT digest, name, vertices, edges, used FROM graphs WHERE digest = ?"
     summary = next(database.query(sql, (digest,)), None)
     if summary is None or not isinstance(summary["used"], float):
-        raise file.Fault(file.DAMAGED)
+        raise opening.Fault(opening.DAMAGED)
 
     def total(table: str, amount: str) -> int:
         sql = f"SELECT total({amount}) FROM {table} WHERE graph = {rows.GRAPH_ID}"
-        return int(file.scalar(database, sql, (digest,)))
+        return int(opening.scalar(database, sql, (digest,)))
 
     bounds = rows.Interval.read(database, digest)
     return summary | {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from bwbb.cache import evidence
-from bwbb.cache.file import scalar
+from bwbb.cache.opening import scalar
 from bwbb.cache.rows import GRAPH_ID, Fields, Interval
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from bwbb.cache import file, pruning
+from bwbb.cache import opening, pruning
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -43,7 +43,7 @@ class Waiter:
     """Retries on a locked file, but only while the lock's holder shows signs of life."""
 
     def __init__(self, path: Path) -> None:
-        self._files = (path, file.log_of(path))
+        self._files = (path, opening.log_of(path))
         self._seen: object = None
         self._since = 0.0
         self.stalled = 0.0
@@ -53,8 +53,8 @@ class Waiter:
         while True:
             try:
                 return action()
-            except file.FAULTS as error:
-                if file.cause_of(error) != file.LOCKED:
+            except opening.FAULTS as error:
+                if opening.cause_of(error) != opening.LOCKED:
                     raise
                 self._observe()
                 if self.stalled >= stall or time.monotonic() >= deadline:
@@ -77,7 +77,7 @@ class Session:
         self.limit = limit
         self._shown = os.fspath(path)
         self._path = Path(os.path.realpath(path))
-        self._log = file.log_of(self._path)
+        self._log = opening.log_of(self._path)
         self._warn = warn
         self._warned: set[str] = set()
         self._waiter = Waiter(self._path)
@@ -100,7 +100,7 @@ class Session:
             return None
         try:
             return self._waiter.retry(lambda: query(self._open()), _READ_WAIT, _STALL)
-        except file.FAULTS as error:
+        except opening.FAULTS as error:
             self._report(error)
             return None
 
@@ -125,7 +125,7 @@ class Session:
         try:
             self._flush(_CLOSE_WAIT)
             if self._urgent or self._backlog:
-                self.warn(file.LOCKED, "the latest work is not saved")
+                self.warn(opening.LOCKED, "the latest work is not saved")
         finally:
             self._stop_writing()
             self._readable = False
@@ -135,16 +135,16 @@ class Session:
     def _open(self) -> "Database":
         if self._database is None:
             try:
-                self._database = file.open_to_write(self._path)
-            except file.FAULTS as error:
-                if file.cause_of(error) == file.LOCKED:
+                self._database = opening.open_to_write(self._path)
+            except opening.FAULTS as error:
+                if opening.cause_of(error) == opening.LOCKED:
                     raise
                 self._stop_writing()
-                with suppress(*file.FAULTS):
-                    self._database = file.open_to_read(self._path)
+                with suppress(*opening.FAULTS):
+                    self._database = opening.open_to_read(self._path)
                 if self._database is None:
                     self._readable = False
-                    self.warn(file.cause_of(error), "going on without it")
+                    self.warn(opening.cause_of(error), "going on without it")
                     raise
                 self._report(error)
         return self._database
@@ -155,7 +155,7 @@ class Session:
             return
         crowded = len(self._backlog) >= _BACKLOG_WRITES or self._queued_bytes > _BACKLOG_BYTES
         if crowded and not urgent:
-            self.warn(file.LOCKED, "some work is not saved")
+            self.warn(opening.LOCKED, "some work is not saved")
             return
         (self._urgent if urgent else self._backlog).append(queued)
         self._queued_bytes += queued.size
@@ -167,8 +167,8 @@ class Session:
             try:
                 attempt = partial(self._commit, queued, queue is self._urgent)
                 seconds -= self._waiter.retry(attempt, seconds, stall) - started
-            except file.FAULTS as error:
-                if file.cause_of(error) == file.LOCKED:
+            except opening.FAULTS as error:
+                if opening.cause_of(error) == opening.LOCKED:
                     if self._waiter.stalled > _LONG_STALL:
                         self._report(error)
                     return
@@ -183,13 +183,13 @@ class Session:
         database = self._open()
         closing = self._closing_since
         if queued.bulky and closing is not None and started - closing > _CLOSE_BULK:
-            self.warn(file.LOCKED, "some work is not saved")
+            self.warn(opening.LOCKED, "some work is not saved")
         elif self._writable:
             # Busy writers, or one idle reader, keep SQLite from ever rewinding the log itself.
-            overgrown = closing is None and file.size_of(self._log) > file.LOG_LIMIT
-            if overgrown and not file.empty_log(database) and not urgent:
-                raise file.Fault(file.LOCKED)
-            with file.transaction(database):
+            overgrown = closing is None and opening.size_of(self._log) > opening.LOG_LIMIT
+            if overgrown and not opening.empty_log(database) and not urgent:
+                raise opening.Fault(opening.LOCKED)
+            with opening.transaction(database):
                 queued.change(database)
             self._tidy(database)
         return started
@@ -200,19 +200,19 @@ class Session:
         if used + free <= self.limit and free <= used:
             return
         try:
-            with file.transaction(database):
+            with opening.transaction(database):
                 if used > self.limit:  # Go a tenth lower, or every later write would end up here.
                     pruning.trim(database, self.limit * 9 // 10, _TIDY_SECONDS)
                 pruning.release(database, _TIDY_SECONDS)
-        except file.FAULTS as error:
-            if file.cause_of(error) != file.LOCKED:
+        except opening.FAULTS as error:
+            if opening.cause_of(error) != opening.LOCKED:
                 raise
 
     def _report(self, error: BaseException) -> None:
-        cause = file.cause_of(error)
-        if cause == file.LOCKED:
+        cause = opening.cause_of(error)
+        if cause == opening.LOCKED:
             self.warn(cause, "saving is put off until it is free")
-        elif cause in file.PASSING and self._writable:  # A small result may fit all the same.
+        elif cause in opening.PASSING and self._writable:  # A small result may fit all the same.
             self.warn(cause, "some work is not saved")
         else:
             self._stop_writing()

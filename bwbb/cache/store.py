@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from bwbb.cache import evidence, pruning, rows
-from bwbb.cache.file import DAMAGED
+from bwbb.cache.opening import DAMAGED
 from bwbb.cache.rows import Fields, Mismatch, Table
 from bwbb.cache.session import Session
 from bwbb.cache.settings import size_limit

@@ -9,20 +9,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bwbb.atomic import PathLike
-from bwbb.checker.rejection import Oversized, Record, Rejection
+from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.errors import InputError
-from bwbb.graph import Graph
-
-FORMAT, VERSION = "bwbb-certificate", 1
-CLAIM, TREE, LEAVES, LEAF = "certificate.json", "tree", "leaves.json", "leaves/{}"
 
 CHUNK_BYTES = 2**20
 MOST_DIRECTORY_BYTES = 2**26
 USUAL_COMPRESSION = 100
-
-
-def identity(graph: Graph) -> Record:
-    return {"vertices": graph.vertices, "edges": graph.edges, "sha256": graph.digest}
 
 
 class Archive:

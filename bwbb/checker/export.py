@@ -8,14 +8,14 @@ from pathlib import Path
 from bwbb.atomic import PathLike, replacing
 from bwbb.checker.archive import open_archive
 from bwbb.checker.claim import read_claim
-from bwbb.checker.drat import NUMBER, decoded
-from bwbb.checker.formula import Formula
+from bwbb.checker.coverage import Tree
 from bwbb.checker.leaves import attached_leaves
 from bwbb.checker.rejection import Rejection, integer
-from bwbb.checker.tree import Tree
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.machine import available_memory
+from bwbb.model.drat import NUMBER, decoded
+from bwbb.model.formula import Formula
 
 STEP = re.compile(rb"([ad])([^\0]*)\0")
 LITERALS_PER_WRITE = 2**16

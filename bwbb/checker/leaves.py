@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwbb.checker.archive import LEAF, LEAVES, TREE, Archive
-from bwbb.checker.dual import MAX_ORDER, dual_bound, matrix_order
-from bwbb.checker.formula import Formula, encode
+from bwbb.checker.archive import Archive
+from bwbb.checker.coverage import Tree
+from bwbb.checker.dual import proves
 from bwbb.checker.rejection import (
     Oversized,
     Record,
@@ -18,10 +18,13 @@ from bwbb.checker.rejection import (
     integers,
     record,
 )
-from bwbb.checker.tree import Tree
 from bwbb.graph import Graph, Integers
 from bwbb.machine import PROCESS_BYTES
-from bwbb.partition import Partition
+from bwbb.model.certificate import LEAF_FILE, LEAVES, TREE
+from bwbb.model.dual_bytes import MAX_ORDER
+from bwbb.model.formula import Formula, encode
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
 
 MOST_LIST_BYTES = 2**26
 MOST_LEAF_BYTES = 2**29
@@ -89,9 +92,13 @@ class Leaf:
         if not isinstance(windows, bool):
             raise Rejection('"windows" must be true or false')
         first, last = (self.first, self.last) if windows else np.tile([[0], [size - 1]], size)
-        blocks = partition.block_of(first), partition.block_of(last)
-        _require_memory(ENTRY_BYTES * min(matrix_order(*blocks), MAX_ORDER) ** 2, self.memory)
-        if not dual_bound(self.graph, partition, *blocks, self.data) > 0:
+        if size > MAX_ORDER:
+            raise Oversized("its relaxation is oversized")
+        relaxation = Relaxation(
+            self.graph, partition, partition.block_of(first), partition.block_of(last)
+        )
+        _require_memory(ENTRY_BYTES * min(relaxation.order, MAX_ORDER) ** 2, self.memory)
+        if not proves(relaxation, self.data):
             raise Rejection("its dual gives no positive bound")
 
 
@@ -125,7 +132,7 @@ def attached_leaves(tree: Tree, archive: Archive, memory: int) -> Iterator[Leaf]
         if index == len(descriptions):
             raise Rejection("the tree needs more leaves than are attached")
         description = record(descriptions[index], f"leaf {index}")
-        data = archive.read(LEAF.format(index), min(MOST_LEAF_BYTES, memory // 4))
+        data = archive.read(LEAF_FILE.format(index), min(MOST_LEAF_BYTES, memory // 4))
         yield Leaf(index, tree.graph, tree.candidate, first, last, description, data, memory)
         index += 1
     if index < len(descriptions):

@@ -10,14 +10,14 @@ offset into `arena`, where a header precedes its literals; 0 is no clause.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.checker.rejection import Oversized, Rejection
-from bwbb.checker.words import State, Words, wide
-from bwbb.compiled import helper, kernel
+from bwbb.checker.words import Words, wide
+from bwbb.compiled import READ_ONLY, Record, helper, kernel
 from bwbb.graph import Integers
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -34,8 +34,6 @@ CORE, WATCHED = 1, 2
 FREE, TRUE, FALSE, FALSE_AND_MARKED = range(4)
 ADD, DELETE = b"ad"
 
-# The entries of `state`.
-FORMULA_CURSOR, PROOF_CURSOR, TOP, STEP, HEIGHT, BACKWARD, WORK, STATE_SIZE = range(8)
 PAUSED, DONE, MALFORMED, UNKNOWN_VARIABLE, NO_CONFLICT, NOT_IMPLIED = range(6)
 
 FAULTS = {
@@ -44,6 +42,39 @@ FAULTS = {
     NO_CONFLICT: "the proof ends without a contradiction",
     NOT_IMPLIED: "a clause of the proof does not follow by unit propagation",
 }
+
+
+class State(Record):
+    formula_cursor: int
+    proof_cursor: int
+    top: int  # Of the arena.
+    step: int
+    height: int  # Of the trail.
+    backward: int
+    work: int
+
+
+class Parser(NamedTuple):
+    arena: Words
+    steps: Words
+    """The formula's clauses, then the proof's: twice the clause, plus 1 to delete it."""
+    buckets: Words
+    occurrences: Annotated[Words, 2]
+    """The live clauses that hold each literal, now and at most."""
+    present: Bytes
+    state: State
+
+
+class Checker(NamedTuple):
+    arena: Words
+    lists: Annotated[Words, 2]
+    """Where each list of `watches` begins and ends."""
+    watches: NDArray[np.uint64]
+    values: Bytes
+    reasons: Words
+    trail: Words
+    stack: Words
+    state: State
 
 
 def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
@@ -57,11 +88,10 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
     values = np.zeros(literals, dtype=np.uint8)
     occurrences = np.zeros((2, literals), dtype=np.uint32)
     buckets = np.zeros(1 << (most_steps // 2).bit_length(), dtype=np.uint32)
-    state = np.zeros(STATE_SIZE, dtype=np.int64)
-    state[TOP] = 1
+    state = State(top=1)
     data = np.frombuffer(proof, dtype=np.uint8)
     formula = np.require(formula, np.int32, ["C", "W"])
-    _run(_parse, formula, data, arena, steps, buckets, occurrences, values, state)
+    _run(_parse, Parser(arena, steps, buckets, occurrences, values.copy(), state), formula, data)
 
     # List 2l + 1 holds the core clauses that watch l, and list 2l the others. Each has room for
     # as many clauses as ever hold l at one time, so none has to grow.
@@ -70,55 +100,28 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
         raise Oversized("the proof is oversized")
     lists = np.repeat(np.cumsum(room, dtype=np.uint32) - room, 2).reshape(-1, 2)
     watches = np.empty(total, dtype=np.uint64)
-    steps = steps[: state[STEP]]
-    state[STEP] = 0
-    heights = np.empty_like(steps)
+    steps = steps[: state.step]
+    state.step = 0
     reasons, trail, stack = np.zeros((3, literals), dtype=np.uint32)
-    _run(
-        _check,
-        premises,
-        steps,
-        heights,
-        stack,
-        arena,
-        lists,
-        watches,
-        values,
-        reasons,
-        trail,
-        state,
-    )
+    checker = Checker(arena, lists, watches, values, reasons, trail, stack, state)
+    _run(_check, checker, premises, steps, np.empty_like(steps))
 
 
-def _run(resume: Callable[..., int], *arguments: Any) -> None:
-    """Call a kernel, whose last argument is `state`, in slices between which Ctrl-C is seen."""
+def _run(resume: Callable[..., int], machine: Parser | Checker, *arguments: Any) -> None:
+    """Call a kernel in slices, between which Ctrl-C is seen."""
     status = PAUSED
     while status == PAUSED:
-        arguments[-1][WORK] = WORK_PER_CALL
-        status = resume(*arguments)
+        machine.state.work = WORK_PER_CALL
+        status = resume(machine, *arguments)
     if status != DONE:
         raise Rejection(FAULTS[status])
 
 
-@kernel(
-    "i8(i4[::1], Array(u1, 1, 'C', True), u4[::1], u4[::1], u4[::1], u4[:, ::1], u1[::1], i8[::1])"
-)
-def _parse(
-    formula: Integers,
-    proof: Bytes,
-    arena: Words,
-    steps: Words,
-    buckets: Words,
-    occurrences: Words,
-    present: Bytes,
-    state: State,
-) -> int:
-    """Store the formula's clauses, then the proof's, as steps: twice the clause, +1 to delete it.
-
-    `occurrences` counts the live clauses that hold each literal, now and at most.
-    """
-    while state[WORK] > 0:
-        read, cursor, clause = state[FORMULA_CURSOR], state[PROOF_CURSOR], state[TOP]
+@kernel
+def _parse(parser: Parser, formula: Integers, proof: Annotated[Bytes, READ_ONLY]) -> int:
+    arena, steps, buckets, occurrences, present, state = parser
+    while state.work > 0:
+        read, cursor, clause = state.formula_cursor, state.proof_cursor, state.top
         is_premise, action = read < len(formula), ADD
         if not is_premise:
             if cursor == len(proof):
@@ -154,12 +157,12 @@ def _parse(
                 mixed = literal * 0x9E3779B1 & 0xFFFFFFFF
                 digest += (mixed ^ mixed >> 15) * 0x2C1B3C6D >> 29  # A sum ignores the order.
         size, bucket = end - begin, digest & (len(buckets) - 1)
-        state[FORMULA_CURSOR], state[PROOF_CURSOR] = read, cursor
-        state[WORK] -= size + 1
+        state.formula_cursor, state.proof_cursor = read, cursor
+        state.work -= size + 1
 
         if action == ADD:
             arena[clause + SIZE], arena[clause + LINK] = size, buckets[bucket]
-            arena[clause + FLAGS], buckets[bucket], state[TOP] = 0, clause, end
+            arena[clause + FLAGS], buckets[bucket], state.top = 0, clause, end
         else:
             previous, clause = 0, wide(buckets[bucket])
             while clause:
@@ -169,7 +172,7 @@ def _parse(
                         same += 1
                     if same == size:
                         break
-                state[WORK] -= same + 1
+                state.work -= same + 1
                 previous, clause = clause, wide(arena[clause + LINK])
             if clause and previous:
                 arena[previous + LINK] = arena[clause + LINK]
@@ -182,18 +185,19 @@ def _parse(
                 occurrences[0, literal] += 1 if action == ADD else -1
                 occurrences[1, literal] = max(occurrences[0, literal], occurrences[1, literal])
         if clause:  # Deleting a clause that is absent does nothing.
-            steps[state[STEP]] = 2 * clause + (action == DELETE)
-            state[STEP] += 1
+            steps[state.step] = 2 * clause + (action == DELETE)
+            state.step += 1
     return PAUSED
 
 
 @helper
-def _toggle_watches(clause: int, arena: Words, lists: Words, watches: Words, state: State) -> None:
+def _toggle_watches(checker: Checker, clause: int) -> None:
     """Start or stop watching the first two literals of a clause.
 
     A watch holds the clause, whether it is binary, and in its low half a *blocker*: another of
     its literals, which if true spares a visit to the arena.
     """
+    arena, lists, watches, state = checker.arena, checker.lists, checker.watches, checker.state
     size, flags = arena[clause + SIZE], arena[clause + FLAGS]
     if size >= 2:
         arena[clause + FLAGS] = flags ^ WATCHED
@@ -206,7 +210,7 @@ def _toggle_watches(clause: int, arena: Words, lists: Words, watches: Words, sta
                 while wide(watches[place]) >> 32 != tag:
                     place -= 1
                 watches[place], lists[row, 1] = watches[end - 1], end - 1
-                state[WORK] -= end - place
+                state.work -= end - place
             else:
                 watches[end] = tag << 32 | arena[clause + HEADER + 1 - index]
                 lists[row, 1] = end + 1
@@ -223,18 +227,10 @@ def _assign(
 
 
 @helper
-def _propagate(
-    start: int,
-    arena: Words,
-    lists: Words,
-    watches: Words,
-    values: Bytes,
-    reasons: Words,
-    trail: Words,
-    state: State,
-) -> int:
+def _propagate(checker: Checker, start: int) -> int:
     """Propagate the trail from `start`, core clauses first. Return a false clause, or 0."""
-    height, core_head, other_head, conflict, work = state[HEIGHT], start, start, 0, 0
+    arena, lists, watches, values, reasons, trail, _, state = checker
+    height, core_head, other_head, conflict, work = state.height, start, start, 0, 0
     while other_head < height and not conflict:
         if core_head < height:
             false, core = wide(trail[np.uint32(core_head)]), 1
@@ -281,23 +277,15 @@ def _propagate(
                 break
             height = _assign(other, clause, height, values, reasons, trail)
         lists[row, 1] = end
-    state[HEIGHT] = height
-    state[WORK] -= work
+    state.height = height
+    state.work -= work
     return conflict
 
 
 @helper
-def _mark_core(
-    conflict: int,
-    stack: Words,
-    arena: Words,
-    lists: Words,
-    watches: Words,
-    values: Bytes,
-    reasons: Words,
-    state: State,
-) -> None:
+def _mark_core(checker: Checker, conflict: int) -> None:
     """Put `conflict` in the core, with the reasons of its false literals, and theirs in turn."""
+    arena, _, _, values, reasons, _, stack, _ = checker
     stack[0], depth = conflict, 1
     while depth:
         depth -= 1
@@ -305,10 +293,10 @@ def _mark_core(
         if not arena[clause + FLAGS] & CORE:
             is_watched = arena[clause + FLAGS] & WATCHED
             if is_watched:
-                _toggle_watches(clause, arena, lists, watches, state)
+                _toggle_watches(checker, clause)
             arena[clause + FLAGS] |= CORE
             if is_watched:
-                _toggle_watches(clause, arena, lists, watches, state)
+                _toggle_watches(checker, clause)
         for index in range(clause + HEADER, clause + HEADER + arena[clause + SIZE]):
             literal = arena[index]
             if values[literal] == FALSE and reasons[literal]:
@@ -319,49 +307,35 @@ def _mark_core(
 
 @helper
 def _undo(height: int, values: Bytes, trail: Words, state: State) -> None:
-    for index in range(height, state[HEIGHT]):
+    for index in range(height, state.height):
         values[trail[index]] = values[trail[index] ^ 1] = FREE
-    state[HEIGHT] = height
+    state.height = height
 
 
-@kernel(
-    "i8(i8, u4[::1], u4[::1], u4[::1], u4[::1], u4[:, ::1], u8[::1], u1[::1], u4[::1], u4[::1],"
-    " i8[::1])"
-)
-def _check(
-    premises: int,
-    steps: Words,
-    heights: Words,
-    stack: Words,
-    arena: Words,
-    lists: Words,
-    watches: Words,
-    values: Bytes,
-    reasons: Words,
-    trail: Words,
-    state: State,
-) -> int:
+@kernel
+def _check(checker: Checker, premises: int, steps: Words, heights: Words) -> int:
     """Apply the steps up to a conflict, then undo them down to the formula and check the core.
 
     `heights` has the length of the trail before each step. A literal stays true if its reason is
     deleted, and the reason can still join the core.
     """
-    while state[WORK] > 0:
-        backward = state[BACKWARD]
-        if backward and state[STEP] <= premises:
+    arena, _, _, values, reasons, trail, _, state = checker
+    while state.work > 0:
+        backward = state.backward
+        if backward and state.step <= premises:
             return DONE
-        if not backward and state[STEP] == len(steps):
+        if not backward and state.step == len(steps):
             return NO_CONFLICT
-        step = state[STEP] - backward
-        state[STEP] += -1 if backward else 1
+        step = state.step - backward
+        state.step += -1 if backward else 1
         clause, is_deletion = wide(steps[step]) >> 1, steps[step] & 1
         body = clause + HEADER
         stop = body + arena[clause + SIZE]
-        state[WORK] -= stop - clause
+        state.work -= stop - clause
         conflict = 0
 
         if not is_deletion and not backward:
-            heights[step], arena[clause + LINK] = state[HEIGHT], body + 2
+            heights[step], arena[clause + LINK] = state.height, body + 2
             front = body  # Literals that are not false move to the front, to be watched.
             for index in range(body, stop):
                 if values[arena[index]] < FALSE:
@@ -371,8 +345,8 @@ def _check(
                 conflict = clause
             elif front == body + 1 and values[arena[body]] == FREE:
                 unit = wide(arena[body])
-                state[HEIGHT] = _assign(unit, clause, state[HEIGHT], values, reasons, trail)
-        _toggle_watches(clause, arena, lists, watches, state)
+                state.height = _assign(unit, clause, state.height, values, reasons, trail)
+        _toggle_watches(checker, clause)
         if is_deletion:
             continue
 
@@ -385,7 +359,7 @@ def _check(
             for index in range(body, stop):
                 literal = wide(arena[index])
                 if values[literal] == FREE:
-                    state[HEIGHT] = _assign(literal ^ 1, 0, state[HEIGHT], values, reasons, trail)
+                    state.height = _assign(literal ^ 1, 0, state.height, values, reasons, trail)
                 elif values[literal] == TRUE:
                     conflict = wide(reasons[literal ^ 1])
                     is_tautology = conflict == 0
@@ -394,11 +368,11 @@ def _check(
                 _undo(height, values, trail, state)
                 continue
         if not conflict:
-            conflict = _propagate(height, arena, lists, watches, values, reasons, trail, state)
+            conflict = _propagate(checker, height)
         if conflict:
-            _mark_core(conflict, stack, arena, lists, watches, values, reasons, state)
+            _mark_core(checker, conflict)
             _undo(height, values, trail, state)
-            state[BACKWARD] = 1
+            state.backward = 1
         elif backward:
             return NOT_IMPLIED
     return PAUSED

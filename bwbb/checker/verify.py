@@ -53,7 +53,7 @@ def require_proof(claim: Claim) -> None:
     if kind == "tree":
         proven = 1 + integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
     else:
-        from bwbb.checker.bounds import CHEAP_KINDS  # A check loads only the kernels it runs.
+        from bwbb.checker.cheap import CHEAP_KINDS  # A check loads only the kernels it runs.
 
         if not isinstance(kind, str) or kind not in CHEAP_KINDS:
             raise Rejection("the witness is of an unknown kind")
@@ -63,8 +63,8 @@ def require_proof(claim: Claim) -> None:
 
 
 def _check_tree(claim: Claim, archive: Archive, memory: int) -> str:
+    from bwbb.checker.coverage import Tree
     from bwbb.checker.leaves import attached_leaves
-    from bwbb.checker.tree import Tree
 
     candidate = claim.witness["candidate"]
     tree, attached = Tree(claim.subgraph, candidate), 0

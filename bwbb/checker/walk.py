@@ -8,30 +8,66 @@ A slot waits in the ring `queue` until it is revised. Meanwhile `wanted` holds t
 was asked of it, and the windows themselves stay as they were.
 """
 
+from typing import Annotated, NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.balls import Bits
-from bwbb.checker.words import State, Words, wide
-from bwbb.compiled import count_bits, helper, kernel
-from bwbb.graph import Integers
+from bwbb.checker.metric import Balls
+from bwbb.checker.words import Words, wide
+from bwbb.compiled import Record, count_bits, helper, kernel
+from bwbb.graph import Integers, Table
+from bwbb.model.certificate import CROWDED, FAILED, LEAF, SHAVE, SPLIT, SYMMETRY
 
 IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.
 NO_LIMIT = IDLE - 1
 
-# The entries of `state`. SLOT and DEADLINE are what the last refuted first child had assumed.
-# STALE_ENDS and UNSHAVED have a bit for each side that the rule has yet to revisit.
-PHASE, CURSOR, HEAD, TAIL, HEIGHT, DEPTH, NODES, STALE_ENDS, SLOT, DEADLINE, IMAGE, WORK = range(12)
-SHAVING, UNSHAVED, STATE_SIZE = range(12, 15)
-
 # The phases of a node. EXCLUDING and BETWEEN lie between the two children of a split.
-PROPAGATING, OPEN, FAILED, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
+PROPAGATING, OPEN, EMPTY, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
 
 # Why the kernel returned.
 PAUSED, NEEDS_TOKENS, NEEDS_BALLS, AT_LEAF, AT_SYMMETRY, DONE = range(6)
 UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_CROWDED, TOO_DEEP = range(6, 12)
 
-FAILURE, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = range(7)
+
+class State(Record):
+    phase: int
+    cursor: int
+    nodes: int
+    work: int
+    head: int
+    tail: int
+    height: int  # Of the trail.
+    depth: int  # Of the splits.
+    slot: int  # With `deadline`, what the last refuted first child had assumed.
+    deadline: int
+    image: int  # The slot that a symmetry takes `slot` to.
+    shaving: int
+    stale_ends: int  # A bit for each side that the rule has yet to revisit.
+    unshaved: int
+
+
+class Walker(NamedTuple):
+    starts: Words
+    neighbours: Words
+    next_twin: Integers
+    candidate: int
+    deadlines: Integers
+    wanted: Integers
+    queue: Integers
+    counts: Integers
+    splits: Table
+    """Slot, deadline and height of the trail, for each split whose first child is being walked."""
+    trail: Table
+    """The slots and deadlines to restore on returning to those."""
+    saved_at: NDArray[np.int64]
+    """The node that last put each slot on the trail. It does so once at most."""
+    state: State
+
+
+class BallSets(NamedTuple):
+    balls: Balls
+    due: Annotated[NDArray[np.uint64], 2]
 
 
 @helper
@@ -44,22 +80,25 @@ def _ask(queue: Integers, wanted: Integers, tail: int, slot: int, deadline: int)
 
 
 @helper
-def _propagate(
-    starts: Words,
-    neighbours: Words,
-    candidate: int,
-    deadlines: Integers,
-    wanted: Integers,
-    queue: Integers,
-    counts: Integers,
-    saved_at: NDArray[np.int64],
-    trail: Integers,
-    state: State,
-) -> int:
+def _propagate(walker: Walker) -> int:
     """Revise slots until the fixpoint, a failure or the end of the work. Return the new phase."""
+    (
+        starts,
+        neighbours,
+        _,
+        candidate,
+        deadlines,
+        wanted,
+        queue,
+        counts,
+        _,
+        trail,
+        saved_at,
+        state,
+    ) = walker
     size = len(starts) - 1
-    head, tail, height, stale = state[HEAD], state[TAIL], state[HEIGHT], state[STALE_ENDS]
-    work, phase = state[WORK], PROPAGATING
+    head, tail, height, stale = state.head, state.tail, state.height, state.stale_ends
+    work, phase = state.work, PROPAGATING
     while phase == PROPAGATING and work > 0:
         if head < tail:
             slot = wide(np.uint32(queue[head & (len(queue) - 1)]))
@@ -89,10 +128,10 @@ def _propagate(
                     deadline = min(deadline, least + offset - (due - 1) + candidate)
 
             if deadline + deadlines[slot ^ 1] < size - 1:
-                phase = FAILED
+                phase = EMPTY
             elif deadline < deadlines[slot]:
-                if saved_at[slot] != state[NODES]:
-                    saved_at[slot] = state[NODES]
+                if saved_at[slot] != state.nodes:
+                    saved_at[slot] = state.nodes
                     trail[height, 0], trail[height, 1] = slot, deadlines[slot]
                     height += 1
                 deadlines[slot] = deadline
@@ -106,7 +145,7 @@ def _propagate(
             # Ends. counts[p] becomes the length of the longest full stretch that ends before p.
             side = 0 if stale & 1 else 1
             stale ^= 1 << side
-            state[UNSHAVED] |= 1 << side
+            state.unshaved |= 1 << side
             work -= size
             for position in range(size):
                 counts[position] = 0
@@ -117,7 +156,7 @@ def _propagate(
                 due += counts[position]
                 counts[position] = full
                 if due > position + 1:
-                    phase = FAILED
+                    phase = EMPTY
                 elif due == position + 1:
                     full = due
             for vertex in range(size):
@@ -127,28 +166,20 @@ def _propagate(
                     tail = _ask(queue, wanted, tail, slot ^ 1, deadline)
         else:
             phase = OPEN
-    if phase == FAILED:
+    if phase == EMPTY:
         for index in range(head, tail):
             wanted[queue[index & (len(queue) - 1)]] = IDLE
         head, stale = tail, 0
-    state[HEAD], state[TAIL], state[HEIGHT], state[STALE_ENDS] = head, tail, height, stale
-    state[WORK] = work
+    state.head, state.tail, state.height, state.stale_ends = head, tail, height, stale
+    state.work = work
     return phase
 
 
 @helper
-def _shave(
-    balls: Bits,
-    candidate: int,
-    side: int,
-    deadlines: Integers,
-    due: Bits,
-    wanted: Integers,
-    queue: Integers,
-    state: State,
-) -> None:
+def _shave(walker: Walker, sets: BallSets, side: int) -> None:
     """Keep each vertex so far from one end that its balls overfill no stretch at that end."""
-    radii, size, words = balls.shape
+    (balls, due), (radii, size, words) = sets, sets.balls.shape
+    candidate, deadlines, state = walker.candidate, walker.deadlines, walker.state
     for position in range(size):
         for word in range(words):
             due[position, word] = 0
@@ -176,98 +207,73 @@ def _shave(
                 else:  # No shorter stretch or smaller ball has more inside.
                     end = inside - 2
         if size - 1 - first < deadlines[slot ^ 1]:
-            state[TAIL] = _ask(queue, wanted, state[TAIL], slot ^ 1, size - 1 - first)
-    state[WORK] -= counted * words
+            state.tail = _ask(walker.queue, walker.wanted, state.tail, slot ^ 1, size - 1 - first)
+    state.work -= counted * words
 
 
-@kernel(
-    "i8(i4[::1], u8[:, :, ::1], u8[:, ::1], u4[::1], u4[::1], i4[::1], i8, i4[::1], i4[::1],"
-    " i4[::1], i4[::1], i8[::1], i4[:, ::1], i4[:, ::1], i8[::1])"
-)
-def walk(
-    tokens: Integers,
-    balls: Bits,
-    due: Bits,
-    starts: Words,
-    neighbours: Words,
-    next_twin: Integers,
-    candidate: int,
-    deadlines: Integers,
-    wanted: Integers,
-    queue: Integers,
-    counts: Integers,
-    saved_at: NDArray[np.int64],
-    trail: Integers,
-    splits: Integers,
-    state: State,
-) -> int:
-    """Go on from `state` until the caller is needed, and say why.
-
-    `splits` holds the splits whose first child is being walked, and `trail` the deadlines to
-    restore on returning to them. A node saves each slot at most once.
-    """
-    size = len(starts) - 1
-    while state[WORK] > 0:
-        state[WORK] -= 1
-        phase, cursor = state[PHASE], state[CURSOR]
+@kernel
+def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
+    """Go on from the walker's state until the caller is needed, and say why."""
+    _, _, next_twin, _, deadlines, wanted, queue, _, splits, trail, _, state = walker
+    size = len(next_twin)
+    while state.work > 0:
+        state.work -= 1
+        phase, cursor = state.phase, state.cursor
         if phase == PROPAGATING:
-            state[PHASE] = _propagate(
-                starts, neighbours, candidate, deadlines, wanted, queue, counts, saved_at, trail,
-                state,
-            )  # fmt: skip
-        elif state[SHAVING]:
-            state[SHAVING] = phase == OPEN and state[UNSHAVED] != 0
-            if state[SHAVING]:
-                side = 0 if state[UNSHAVED] & 1 else 1
-                state[UNSHAVED], state[PHASE] = state[UNSHAVED] ^ 1 << side, PROPAGATING
-                _shave(balls, candidate, side, deadlines, due, wanted, queue, state)
+            state.phase = _propagate(walker)
+        elif state.shaving:
+            state.shaving = phase == OPEN and state.unshaved != 0
+            if state.shaving:
+                side = 0 if state.unshaved & 1 else 1
+                state.unshaved, state.phase = state.unshaved ^ 1 << side, PROPAGATING
+                _shave(walker, sets, side)
         elif phase == FINISHED:
             return DONE
         elif phase == CLOSED:
-            if state[DEPTH] == 0:
-                state[PHASE] = FINISHED
+            if state.depth == 0:
+                state.phase = FINISHED
                 continue
-            state[DEPTH] -= 1
-            depth = state[DEPTH]
-            for index in range(state[HEIGHT] - 1, splits[depth, 2] - 1, -1):
+            state.depth -= 1
+            depth = state.depth
+            for index in range(state.height - 1, splits[depth, 2] - 1, -1):
                 deadlines[trail[index, 0]] = trail[index, 1]
-            state[SLOT] = state[IMAGE] = splits[depth, 0]
-            state[DEADLINE], state[HEIGHT] = splits[depth, 1], splits[depth, 2]
-            state[PHASE] = EXCLUDING
+            state.slot = state.image = splits[depth, 0]
+            state.deadline, state.height = splits[depth, 1], splits[depth, 2]
+            state.phase = EXCLUDING
         elif phase == EXCLUDING:
             # Slot IMAGE cannot meet DEADLINE, and nor can that of a twin with the same window.
-            slot = twin = state[IMAGE]
+            slot = twin = state.image
             while True:
                 if (
                     deadlines[twin] == deadlines[slot]
                     and deadlines[twin ^ 1] == deadlines[slot ^ 1]
                 ):
-                    deadline = size - 2 - state[DEADLINE]
-                    state[TAIL] = _ask(queue, wanted, state[TAIL], twin ^ 1, deadline)
-                state[WORK] -= 1
+                    deadline = size - 2 - state.deadline
+                    state.tail = _ask(queue, wanted, state.tail, twin ^ 1, deadline)
+                state.work -= 1
                 twin = 2 * next_twin[twin >> 1] + (slot & 1)
                 if twin == slot:
                     break
-            state[PHASE] = BETWEEN
+            state.phase = BETWEEN
         elif cursor == len(tokens):
             return NEEDS_TOKENS
-        elif state[HEIGHT] + 2 * size > len(trail) or state[DEPTH] == len(splits):
+        elif state.height + 2 * size > len(trail) or state.depth == len(splits):
             return TOO_DEEP
         elif phase == BETWEEN:
             if tokens[cursor] == SYMMETRY:
                 return AT_SYMMETRY
-            state[NODES] += 1
-            state[PHASE] = PROPAGATING
+            state.nodes += 1
+            state.phase = PROPAGATING
         elif tokens[cursor] == SHAVE:
-            if not len(balls):
+            if not len(sets.balls):
                 return NEEDS_BALLS
-            state[CURSOR], state[SHAVING], state[UNSHAVED] = cursor + 1, 1, 3
-        elif not FAILURE <= tokens[cursor] <= CROWDED or tokens[cursor] == SYMMETRY:
+            state.cursor, state.shaving, state.unshaved = cursor + 1, 1, 3
+        elif not FAILED <= tokens[cursor] <= CROWDED or tokens[cursor] == SYMMETRY:
             return UNKNOWN_TOKEN
-        elif (tokens[cursor] == FAILURE) != (phase == FAILED):
-            return ALREADY_FAILED if phase == FAILED else NOT_FAILED
-        elif tokens[cursor] == FAILURE or tokens[cursor] == LEAF:
-            state[CURSOR], state[PHASE] = cursor + 1, CLOSED
+        elif (tokens[cursor] == FAILED) != (phase == EMPTY):
+            return ALREADY_FAILED if phase == EMPTY else NOT_FAILED
+        elif tokens[cursor] == FAILED or tokens[cursor] == LEAF:
+            state.cursor, state.phase = cursor + 1, CLOSED
             if tokens[cursor] == LEAF:
                 return AT_LEAF
         elif cursor + 3 > len(tokens):
@@ -280,7 +286,7 @@ def walk(
                 )
             if low > high or inside <= high - low + 1:
                 return NOT_CROWDED
-            state[CURSOR], state[PHASE], state[WORK] = cursor + 3, CLOSED, state[WORK] - size
+            state.cursor, state.phase, state.work = cursor + 3, CLOSED, state.work - size
         else:
             side, vertex, cut = tokens[cursor] - SPLIT, tokens[cursor + 1], tokens[cursor + 2]
             slot, deadline = 2 * vertex + side, size - 1 - cut if side else wide(cut)
@@ -288,9 +294,9 @@ def walk(
                 return BAD_SPLIT
             if not size - 1 - deadlines[slot ^ 1] <= deadline < deadlines[slot]:
                 return BAD_SPLIT
-            depth = state[DEPTH]
-            splits[depth, 0], splits[depth, 1], splits[depth, 2] = slot, deadline, state[HEIGHT]
-            state[TAIL] = _ask(queue, wanted, state[TAIL], slot, deadline)
-            state[CURSOR], state[DEPTH], state[PHASE] = cursor + 3, depth + 1, PROPAGATING
-            state[NODES] += 1
+            depth = state.depth
+            splits[depth, 0], splits[depth, 1], splits[depth, 2] = slot, deadline, state.height
+            state.tail = _ask(queue, wanted, state.tail, slot, deadline)
+            state.cursor, state.depth, state.phase = cursor + 3, depth + 1, PROPAGATING
+            state.nodes += 1
     return PAUSED

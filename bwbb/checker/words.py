@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Words: TypeAlias = NDArray[np.uint32]
-State: TypeAlias = NDArray[np.int64]
 
 # In a kernel int() leaves a word unsigned, and a variable that is given both sorts turns float.
 wide = cast(Callable[[Any], int], np.int64)

@@ -29,6 +29,7 @@ class Batch:
     csv: str | None
     cache: str | None = None
     certificate: str | None = None
+    stats: bool = False
 
     def run(self, paths: Sequence[str], started: float) -> int:
         inputs = files.expand(paths)
@@ -75,6 +76,8 @@ class Batch:
                 finally:
                     words = [*report.heading(job.input), *report.conclusion(result)]
                     show(report.fields(file, result), words)
+                    if self.stats and not self.printing.json:
+                        console.write(*report.methods(result), aside=aside)
                 if result.status == "interrupted":
                     return INTERRUPTED
         finally:

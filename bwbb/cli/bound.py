@@ -10,7 +10,7 @@ from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 
 if TYPE_CHECKING:
-    from bwbb.sdp import BoundResult
+    from bwbb.sdp.bisection import BoundResult
 
 _BLOCKS = Option("--blocks", metavar="N", help="How many blocks, from 3 to the number of vertices.")
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Check, Effort, File, Printing, Proving
+from bwbb.cli.options import Caching, Certificate, Check, Effort, File, Printing, Proving, ShowStats
 from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
@@ -25,6 +25,7 @@ def decide(
     outputs: Outputs,
     certificate: Certificate = None,
     check: Check = True,
+    stats: ShowStats = False,
     printing: Printing,
     caching: Caching,
     proving: Proving,
@@ -63,7 +64,7 @@ def decide(
             console.write_json(answer | report.fields(file, result) | {"order": decision.order})
         else:
             words = [*report.heading(job.input), _answer(decision), *report.evidence(result)]
-            console.write(*words, aside=aside)
+            console.write(*words, *(report.methods(result) if stats else ()), aside=aside)
     if unwritten:
         raise unwritten[0]
     return INTERRUPTED if result.status == "interrupted" else 0

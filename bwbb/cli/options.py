@@ -81,6 +81,9 @@ MemoryLimit = Annotated[
         "cgroup allows]",
     ),
 ]
+ShowStats = Annotated[
+    bool, Option("--stats", help="Show each method's work, and the bounds that it moved.")
+]
 Plot = Annotated[
     str | None, path_option("--plot", "Draw a picture: .png, .svg or .pdf. Needs matplotlib.")
 ]

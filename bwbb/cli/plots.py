@@ -17,7 +17,7 @@ from bwbb.atomic import replacing
 from bwbb.cli import console, files, report
 from bwbb.formats import Input
 from bwbb.graph import Integers, invert
-from bwbb.partition import Partition
+from bwbb.model.partition import Partition
 from bwbb.results import Result
 
 INK, BLUE, ORANGE, RED, GREY = "#1b2a41", "#2a78c2", "#d9730d", "#d62728", "#8a929c"

@@ -22,7 +22,7 @@ from bwbb.errors import InputError
 
 if TYPE_CHECKING:
     from bwbb.formats import Input
-    from bwbb.sdp import RelaxResult
+    from bwbb.sdp.enclosure import RelaxResult
 
 _SIZES = Option("--sizes", metavar="LIST", help="The blocks' sizes, such as 16,8,8,17.")
 _ACCURACY = Option(
@@ -105,7 +105,7 @@ def _words(result: "RelaxResult") -> list[str]:
 
 def _plot(path: str, input: "Input", result: "RelaxResult") -> None:
     from bwbb.cli.plots import plot_blocks
-    from bwbb.partition import Partition
+    from bwbb.model.partition import Partition
 
     title = f"r = {result.r}:  {_min_part(result).replace('<=', '≤')}"
     plot_blocks(path, input, Partition(result.sizes, result.r), result.blocks, title)

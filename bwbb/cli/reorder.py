@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import Csv, Effort, Files, Printing, choice_option
+from bwbb.cli.options import Csv, Effort, Files, Printing, ShowStats, choice_option
 from bwbb.cli.outputs import Outputs
 from bwbb.cli.reader import Reader
 
@@ -24,6 +24,7 @@ def reorder(
     effort: Effort,
     outputs: Outputs,
     csv: Csv = None,
+    stats: ShowStats = False,
     printing: Printing,
     reader: Reader,
 ) -> int:
@@ -38,5 +39,13 @@ def reorder(
     from bwbb.api.job import check_method
 
     check_method(method)
-    batch = Batch(lambda job: job.reorder(method), effort.options(), reader, printing, outputs, csv)
+    batch = Batch(
+        lambda job: job.reorder(method),
+        effort.options(),
+        reader,
+        printing,
+        outputs,
+        csv,
+        stats=stats,
+    )
     return batch.run(files, context.obj)

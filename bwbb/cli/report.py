@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from bwbb.cli.console import duration
+from bwbb.cli.console import duration, table
 
 if TYPE_CHECKING:
     from bwbb.formats import Input
     from bwbb.graph import Graph
     from bwbb.results import Result
-    from bwbb.sdp import BoundResult, RelaxResult
+    from bwbb.sdp.bisection import BoundResult
+    from bwbb.sdp.enclosure import RelaxResult
 
 _ENDINGS = {
     "optimal": "proven optimal in {}",
@@ -70,6 +71,24 @@ def evidence(result: "Result") -> list[str]:
     if counts := [f"{things}: {count:,}" for things, count in reused.items() if count]:
         lines.append(f"  reused from the cache ({', '.join(counts)})")
     return lines
+
+
+def methods(result: "Result") -> list[str]:
+    """Where the work went."""
+    heads = "method", "work", "share", "nodes", "raised lower", "lowered upper"
+    total = max(1, sum(each.work for each in result.stats.methods.values()))
+    rows = [
+        (
+            name,
+            f"{each.work:,}",
+            f"{each.work / total:.0%}",
+            f"{each.nodes:,}",
+            each.raised_lower,
+            each.lowered_upper,
+        )
+        for name, each in result.stats.methods.items()
+    ]
+    return table(heads, rows, left=[0])
 
 
 def relaxation_fields(

@@ -3,7 +3,17 @@
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import Caching, Certificate, Check, Csv, Effort, Files, Printing, Proving
+from bwbb.cli.options import (
+    Caching,
+    Certificate,
+    Check,
+    Csv,
+    Effort,
+    Files,
+    Printing,
+    Proving,
+    ShowStats,
+)
 from bwbb.cli.outputs import Outputs
 from bwbb.cli.reader import Reader
 
@@ -17,6 +27,7 @@ def solve(
     certificate: Certificate = None,
     check: Check = True,
     csv: Csv = None,
+    stats: ShowStats = False,
     printing: Printing,
     caching: Caching,
     proving: Proving,
@@ -33,5 +44,7 @@ def solve(
     from bwbb.api.job import Job
 
     options = proving.options(effort, check=check)
-    batch = Batch(Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate)
+    batch = Batch(
+        Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate, stats
+    )
     return batch.run(files, context.obj)

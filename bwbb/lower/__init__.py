@@ -1,16 +1,15 @@
-"""Lower bounds that cost little. Each takes its value from the checker, so the two agree."""
+"""Lower bounds that cost little. docs/certificates.md gives their arguments."""
 
 from collections.abc import Iterator
 
-from bwbb.checker.distances import distances
 from bwbb.graph import Graph
 from bwbb.lower.alpha import alpha_bound
-from bwbb.lower.bound import LowerBound
 from bwbb.lower.degree import degree_bound
 from bwbb.lower.eigenvalue import eigenvalue_bound
 from bwbb.lower.gamma import gamma_bound
+from bwbb.lower.witnessed import LowerBound
 
-__all__ = ["LowerBound", "cheap_bounds", "distances"]
+__all__ = ["LowerBound", "cheap_bounds"]
 
 
 def cheap_bounds(graph: Graph) -> Iterator[LowerBound]:

@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.checker.bounds import proven_by_alpha, search_steps
-from bwbb.checker.distances import ball_sizes, distances
+from bwbb.distances import ball_sizes, distances
 from bwbb.graph import Graph
-from bwbb.lower.bound import LowerBound
+from bwbb.lower.witnessed import LowerBound
 
 STEPS = 12_000_000
+"""Of breadth-first search: more find a better centre, but delay the start of every run."""
 
 
 def alpha_bound(graph: Graph) -> LowerBound:
     """Try every centre, or on a large graph a spread of them and then those near the best."""
     size = graph.vertices
-    tries = max(1, STEPS // search_steps(graph))
+    tries = max(1, STEPS // (size + 2 * graph.edges))
     if size <= 2 * tries:
         _, centre, radius, members = _densest(graph, np.arange(size))
     else:
@@ -26,7 +26,7 @@ def alpha_bound(graph: Graph) -> LowerBound:
         _, centre, radius, members = best
     witness = {"kind": "alpha", "centre": centre, "radius": radius}
     reason = f"{members} vertices within distance {radius} of one vertex"
-    return LowerBound(proven_by_alpha(graph, witness), reason, witness)
+    return LowerBound(-((1 - members) // (2 * radius)), reason, witness)
 
 
 def _densest(graph: Graph, centres: ArrayLike) -> tuple[float, int, int, int]:

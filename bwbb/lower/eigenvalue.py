@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from bwbb.checker.bounds import EIGENVALUE_SCALE, laplacian, proven_by_eigenvalues
 from bwbb.graph import Graph
-from bwbb.lower.bound import LowerBound
+from bwbb.lower.witnessed import LowerBound
+from bwbb.model.certificate import EIGENVALUE_SCALE
 
 MOST_VERTICES = 1100
 
@@ -15,7 +15,9 @@ def eigenvalue_bound(graph: Graph) -> LowerBound | None:
     """The bound, or None where a dense eigendecomposition is too dear."""
     if graph.vertices > MOST_VERTICES:
         return None
-    eigenvalues = np.linalg.eigvalsh(laplacian(graph))
+    laplacian = np.diag(graph.degrees.astype(np.float64))
+    laplacian[graph.edge_ends()] = -1
+    eigenvalues = np.linalg.eigvalsh(laplacian, "U")
     second, largest = eigenvalues[1], eigenvalues[-1]
     # Half a unit of slack covers the checker's shift, and keeps whole eigenvalues off a tie.
     low = math.floor(second * EIGENVALUE_SCALE - 0.5)
@@ -24,4 +26,10 @@ def eigenvalue_bound(graph: Graph) -> LowerBound | None:
         return None
     witness = {"kind": "eigenvalue", "low": low, "high": high}
     reason = f"the Laplacian's nonzero eigenvalues lie between {second:.4g} and {largest:.4g}"
-    return LowerBound(proven_by_eigenvalues(graph, witness), reason, witness)
+    size = apart = graph.vertices  # The two sets that no edge joins hold this many together.
+    while apart > 1:
+        left, right = apart // 2, apart - apart // 2
+        if left * right * (high + low) ** 2 <= (size - left) * (size - right) * (high - low) ** 2:
+            break
+        apart -= 1
+    return LowerBound(size - apart, reason, witness)

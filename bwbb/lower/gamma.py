@@ -6,12 +6,15 @@ the first alone. And a few outlying vertices would spoil the bound, so they are 
 
 import numpy as np
 
-from bwbb.checker.bounds import all_ball_sizes, fit, margins, proven_by_gamma, search_steps
+from bwbb.distances import ball_sizes
 from bwbb.graph import Graph
-from bwbb.lower.bound import LowerBound
+from bwbb.lower.witnessed import LowerBound
+from bwbb.model.certificate import GAMMA_RADIUS
 
 STEPS = 40_000_000
+"""Of breadth-first search: more reach deeper cores, but delay the start of every run."""
 PEELED_SHARE = 0.15
+"""Less misses fewer good cores, and takes more rounds."""
 
 
 def gamma_bound(graph: Graph) -> LowerBound | None:
@@ -19,11 +22,13 @@ def gamma_bound(graph: Graph) -> LowerBound | None:
     members = best = np.arange(graph.vertices)
     core, candidate, steps = graph, 0, 0
     while core.vertices > candidate + 1:
-        steps += core.vertices * search_steps(core)
+        steps += core.vertices * (core.vertices + 2 * core.edges)
         if steps > STEPS:
             break
-        sizes = all_ball_sizes(core)
-        while not fit(margin := margins(sizes, candidate)):
+        sizes = ball_sizes(core, np.arange(core.vertices), GAMMA_RADIUS)
+        sizes = sizes[:, : 1 + np.count_nonzero(np.diff(sizes).any(axis=0))]
+        radii, room = np.arange(sizes.shape[1]), np.arange(core.vertices) // 2
+        while (np.sort(margin := (sizes - 1 - candidate * radii).max(axis=1)) > room).any():
             best, candidate = members, candidate + 1
         outermost_first = np.lexsort((sizes[:, :3].sum(axis=1), margin))
         kept = np.sort(outermost_first[max(1, int(PEELED_SHARE * core.vertices)) :])
@@ -32,4 +37,4 @@ def gamma_bound(graph: Graph) -> LowerBound | None:
         return None
     witness = {"kind": "gamma", "core": best.tolist()}
     reason = f"of {len(best)} close-knit vertices, too few can stand near the ends of an order"
-    return LowerBound(proven_by_gamma(graph, witness), reason, witness)
+    return LowerBound(candidate, reason, witness)

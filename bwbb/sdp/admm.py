@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bwbb.checker.dual import triangle_matrix
 from bwbb.clock import Deadline
+from bwbb.model.dual_bytes import NO_TRIANGLES, triangle_matrix
+from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.engine import Point
 from bwbb.sdp.face import Face, Single
-from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation, nearly_mirrored
+from bwbb.sdp.rigorous import MARGIN
 
 if TYPE_CHECKING:
     from bwbb.sdp.triangles import Triangles
@@ -79,7 +80,8 @@ class Admm:
         # Sizes that are nearly a palindrome are solved as one first, as a cheap warm start. That
         # pays only when the sign is all that is wanted.
         exact = partition.sizes == partition.sizes[::-1]
-        mirrored = nearly_mirrored(partition, relaxation.first_block, relaxation.last_block)
+        centred = relaxation.first_block + relaxation.last_block == partition.blocks - 1
+        mirrored = partition.is_nearly_palindrome and bool(centred.all())
         mirrored = mirrored and not triangles and (exact or accuracy is None)
         self.approximate = mirrored and not exact
         self.face = Face(relaxation, self.scale, mirrored)

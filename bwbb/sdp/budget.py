@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from bwbb import clock
 from bwbb.errors import InputError
 from bwbb.graph import Graph, Integers
-from bwbb.partition import Partition
-from bwbb.sdp.anneal import anneal_partition
+from bwbb.model.partition import Partition
 from bwbb.sdp.costs import check_work
+from bwbb.sdp.min_part import anneal_partition
 from bwbb.sdp.solver import Solver
 
 SLICE = 250

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from bwbb.checker.dual import MAX_ORDER
 from bwbb.graph import Graph
-from bwbb.partition import Partition
+from bwbb.model.dual_bytes import MAX_ORDER
+from bwbb.model.partition import Partition
 
 ADMM_ENTRY_BYTES = 72
 """To solve and to check, for each entry of Y."""
@@ -40,10 +40,7 @@ def footprint(
         peak += SCHUR_ENTRY_BYTES * count**2
         return Footprint(order, peak, MOSEK_ROUNDS * round_work(count, inner))
     odd = vertices * (blocks // 2)
-    mirrored = all(
-        abs(a - b) <= 1 for a, b in zip(partition.sizes, partition.sizes[::-1], strict=True)
-    )
-    each = iteration_work(order, [inner - odd, odd] if mirrored else [inner])
+    each = iteration_work(order, [inner - odd, odd] if partition.is_nearly_palindrome else [inner])
     if accuracy is None:
         return Footprint(order, peak, SIGN_ITERATIONS * each)
     return Footprint(order, peak, VALUE_ITERATIONS * math.sqrt(USUAL_ACCURACY / accuracy) * each)

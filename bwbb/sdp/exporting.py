@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.graph import Graph
+from bwbb.sdp.constraints import Constraints, Model, stack
 from bwbb.sdp.engine import EngineError
-from bwbb.sdp.models import Constraints, Model, stack
 from bwbb.sdp.request import check_choices, checked_relaxation
 from bwbb.sdp.solver import DEFAULT_MEMORY
 

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.dual import Matrix
+from bwbb.model.relaxation import Matrix, Relaxation
 from bwbb.sdp.costs import iteration_work
-from bwbb.sdp.relaxation import Relaxation
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

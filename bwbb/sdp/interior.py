@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.dual import Matrix
 from bwbb.clock import Deadline
+from bwbb.model.dual_bytes import NO_TRIANGLES
+from bwbb.model.relaxation import Matrix, Relaxation
+from bwbb.sdp.constraints import Constraints, Model, stack
 from bwbb.sdp.costs import CUTS_PER_ROW, most_constraints, round_work
 from bwbb.sdp.engine import EngineError, Point
-from bwbb.sdp.models import Constraints, Model, stack
-from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation
+from bwbb.sdp.rigorous import MARGIN
 from bwbb.sdp.separation import violated_triangles
 
 LICENCE_HELP = (
@@ -60,7 +61,8 @@ def optimize_until(task: Any, deadline: Deadline) -> bool:
 
     def run() -> None:
         try:
-            ended.set_result(optimize(task))
+            optimize(task)
+            ended.set_result(None)
         except Exception as error:
             ended.set_exception(error)
 

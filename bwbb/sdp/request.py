@@ -4,13 +4,13 @@ import operator
 from collections.abc import Sequence
 from typing import cast
 
-from bwbb.checker.dual import MAX_ORDER
 from bwbb.errors import InputError
 from bwbb.graph import Graph
+from bwbb.model.dual_bytes import MAX_ORDER
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation, Signs
 from bwbb.options import SDP_SOLVERS
-from bwbb.partition import Partition
 from bwbb.sdp.costs import footprint
-from bwbb.sdp.relaxation import Relaxation, Signs
 
 MODELS = ("full", "reduced", "facial")
 SIGNS = ("none", "far", "all")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.sdp.relaxation import Relaxation
+from bwbb.model.relaxation import Relaxation
 
 TOLERANCE = 1e-3
 

@@ -1,4 +1,4 @@
-"""A resumable solve of one relaxation. Whatever the engine, only the checker's bound comes out."""
+"""A resumable solve of one relaxation. Whatever the engine, only a rigorous bound comes out."""
 
 import math
 import struct
@@ -9,16 +9,18 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bwbb import blas
-from bwbb.checker.dual import decode
 from bwbb.clock import NEVER, Deadline
 from bwbb.errors import InputError
+from bwbb.model.dual_bytes import NO_TRIANGLES, decode, encode
+from bwbb.model.relaxation import Relaxation
 from bwbb.sdp import interior
 from bwbb.sdp.admm import Admm, barycentre
 from bwbb.sdp.costs import check_work, footprint
 from bwbb.sdp.engine import Engine, EngineError, Point
-from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES, Relaxation
+from bwbb.sdp.rigorous import MARGIN, is_feasible, proven_bound
 from bwbb.sdp.threads import Threads
 
 Warn: TypeAlias = Callable[[str], object]
@@ -96,6 +98,7 @@ class Solver:
         self._engine: Engine | None = None
         self._start = _inherit(relaxation, parent) if parent else _unpack(relaxation, dual)
         self._checks = self._next_check = 0
+        self._feasible = is_feasible(relaxation)
 
     @property
     def bound(self) -> float:
@@ -133,7 +136,7 @@ class Solver:
         `deadline`. A hopeless solver still runs an iteration, and may change its mind.
         """
         done, before = 0.0, self.iterations
-        if not self.relaxation.feasible:
+        if not self._feasible:
             self.check()
         while not (self.failure or (self.finished and self.bound)):
             done += self._blas_threads.run(lambda: self._step(deadline))
@@ -150,10 +153,10 @@ class Solver:
         return Outcome(max(done, 1.0), ran, self.name, self.bound, self.dual, self.hopeless)
 
     def check(self) -> None:
-        """Pass the current dual through the checker, and keep it if it is the best so far."""
+        """Bound by the current dual rigorously, and keep it if it is the best so far."""
         with blas.limited(1):
             data = self._encode(self.point())
-            self.offer(self.relaxation.bound(data), data)
+            self.offer(proven_bound(self.relaxation, data), data)
 
     def offer(self, checked: float, data: bytes) -> None:
         if checked > self.checked:
@@ -189,7 +192,7 @@ class Solver:
 
     def _encode(self, point: Point) -> bytes:
         loss = self.accuracy / 20 if self.accuracy else max(self.estimate, MARGIN) / 4
-        return self.relaxation.encode(point.slack, point.triangles, loss)
+        return encode(point.slack, point.triangles, loss / (self.relaxation.graph.vertices + 1))
 
     def _step(self, deadline: Deadline) -> float:
         try:
@@ -218,9 +221,6 @@ class Solver:
         return engine
 
 
-start = Solver
-
-
 def dual_of(state: bytes) -> bytes:
     """The dual within a `state()`. A bare dual is returned as it is."""
     if len(state) < STATE_HEADER.size or not state.startswith(STATE_MAGIC):
@@ -234,8 +234,19 @@ def _say_once(warn: Warn | None, message: str) -> None:
         warn(message)
 
 
+def rows_in(relaxation: Relaxation, wider: Relaxation) -> NDArray[np.intp] | None:
+    """Where a relaxation's rows lie among those of `wider`, if they all do."""
+    shape = relaxation.graph.vertices, relaxation.partition.blocks
+    if (wider.graph.vertices, wider.partition.blocks) != shape:
+        return None
+    rows = np.zeros(shape, dtype=np.intp)
+    rows[wider.vertex, wider.block] = np.arange(1, wider.order)
+    found = rows[relaxation.vertex, relaxation.block]
+    return np.append(0, found) if found.all() else None
+
+
 def _inherit(relaxation: Relaxation, parent: Solver) -> Point | None:
-    rows = relaxation.rows_in(parent.relaxation)
+    rows = rows_in(relaxation, parent.relaxation)
     if rows is None:
         return None
     with blas.limited(1):

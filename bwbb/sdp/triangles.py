@@ -4,13 +4,15 @@ The projection on them has no closed form. Each iteration makes a few passes of 
 on their multipliers (Hildreth's method), starting from those of the iteration before.
 """
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.dual import TRIANGLE_FORMS, Matrix
 from bwbb.compiled import kernel
+from bwbb.model.dual_bytes import TRIANGLE_FORMS
+from bwbb.model.relaxation import Matrix, Relaxation
 from bwbb.sdp.face import Single
-from bwbb.sdp.relaxation import Relaxation
 from bwbb.sdp.separation import violated_triangles
 
 PASSES = 3
@@ -60,14 +62,14 @@ class Triangles:
         return np.ascontiguousarray(np.where(signed, 0.0, -np.inf))
 
 
-@kernel("void(f4[:, ::1], f4[::1], f4[::1], i8[:, :, ::1], i8[:, ::1], f8[:, ::1], f8[::1])")
+@kernel
 def _ascend(
-    target: Single,
+    target: Annotated[Single, 2],
     singles: Single,
     squares: Single,
-    forms: NDArray[np.int64],
-    places: NDArray[np.int64],
-    floors: Matrix,
+    forms: Annotated[NDArray[np.int64], 3],
+    places: Annotated[NDArray[np.int64], 2],
+    floors: Annotated[Matrix, 2],
     multipliers: Matrix,
 ) -> None:
     for sweep in range(PASSES + 1):

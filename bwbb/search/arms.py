@@ -1,10 +1,15 @@
 """An arm is one strategy's share of the work, and the candidate that it is aimed at."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from bwbb.search.branching import Merits
-from bwbb.search.tasks import Part, Strategy
-from bwbb.search.trees import Tree
+from bwbb.methods.interface import Part, Strategy
+from bwbb.search.frontier import Tree
+
+# Longer strides skip candidates, and risk one that cannot be refuted. Each is a part of the arm's
+# work so far: a refutation within CHEAP doubles the stride, one beyond DEAR halves it, and an
+# attempt is given up after PATIENCE.
+CHEAP, DEAR, PATIENCE = 1 / 5, 1 / 2, 1 / 3
 
 
 @dataclass(eq=False)
@@ -29,7 +34,7 @@ class Arm:
     attempt: float = 0
     """Work on the present candidate."""
     tree: Tree | None = None
-    merits: Merits | None = None
+    lessons: Any = None
 
     def aim(self, lowest: int, highest: int) -> int | None:
         highest = min(highest, self.ceiling - 1)
@@ -43,14 +48,14 @@ class Arm:
         return self.candidate
 
     def refuted(self, entry_cost: float) -> None:
-        if self.attempt <= max(entry_cost / 2, self.work / 5):
+        if self.attempt <= max(entry_cost / 2, CHEAP * self.work):
             self.stride = 2 * self.stride + 1
-        elif self.attempt > max(entry_cost, self.work / 2):
+        elif self.attempt > max(entry_cost, DEAR * self.work):
             self.stride //= 2
 
     def reconsider(self, lowest: int, entry_cost: float, hopeless: bool = False) -> None:
         """Aim lower if a stride has proved too long."""
-        allowance = max(entry_cost, (self.work - self.attempt) / 3)
+        allowance = max(entry_cost, PATIENCE * (self.work - self.attempt))
         if self.candidate is not None and self.candidate > lowest:  # noqa: SIM102
             if hopeless or self.attempt > allowance:
                 self.stride, self.candidate = (self.candidate - lowest) // 2, None

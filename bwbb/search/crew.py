@@ -4,19 +4,19 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, product
 from time import sleep
 
 from bwbb.clock import Deadline
-from bwbb.options import Options
-from bwbb.search import worker
-from bwbb.search.limits import Limits
-from bwbb.search.pool import LocalPool, Pool
+from bwbb.methods.interface import Outcome, Task
+from bwbb.search.frontier import Context, OpenNode
 from bwbb.search.portfolio import Assignment, Portfolio
-from bwbb.search.tasks import Outcome, Task
-from bwbb.search.trees import OpenNode
+from bwbb.search.stopping import Limits
+from bwbb.workers import jobs
+from bwbb.workers.local import LocalPool, Pool
 
-SHORTEST_SLICE, LONGEST_SLICE = 6, 500
+SHORTEST_SLICE, LONGEST_SLICE, SLICES = 6, 500, 25
+"""A slice is the work so far over SLICES: short ones react sooner, long ones cost less to deal."""
 POLL_SECONDS = 0.05
 MOST_LOSSES = 3
 
@@ -35,19 +35,17 @@ class _Running:
 class Crew:
     """Slices are short, so a better bound reaches every worker, and ends pointless work, soon."""
 
-    def __init__(
-        self, options: Options, workers: int, limits: Limits, warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, context: Context, limits: Limits, warn: Callable[[str], None]) -> None:
         self._limits, self._warn = limits, warn
         self._deadline = Deadline(limits.seconds_left)
         self._run = uuid.uuid4().hex
         self._pool: Pool
-        if options.scheduler:
-            from bwbb.search.cluster import ClusterPool
+        if scheduler := context.options.scheduler:
+            from bwbb.workers.cluster import ClusterPool
 
-            self._pool = ClusterPool(options.scheduler, self._run, warn)
+            self._pool = ClusterPool(scheduler, self._run, warn)
         else:
-            self._pool = LocalPool(workers, self._run, warn)
+            self._pool = LocalPool(context.allowance.workers, self._run, warn)
         self._running: dict[Future[Outcome], _Running] = {}
         self._serial = count()
         self._losses = 0
@@ -66,7 +64,10 @@ class Crew:
         for entry in started:
             if entry.slot not in slots and not entry.busy:
                 entry.slot = None
-        annealers = {slot: f"annealing {portfolio.part.graph.digest} on {slot}" for slot in slots}
+        seekers = {
+            (arm, slot): f"{arm.strategy} {arm.part.graph.digest} on {slot}"
+            for arm, slot in product(portfolio.seekers, slots)
+        }
         busy = {running.slot for running in self._running.values()}
         for slot, executor in slots.items():
             if slot in busy or not (assignment := portfolio.assign(slot)):
@@ -74,22 +75,24 @@ class Crew:
             if assignment.tree and not assignment.tree.open:
                 return assignment
             task = describe(portfolio, assignment)
-            work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / 25 / len(slots)))
+            work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / SLICES / len(slots)))
             task = replace(
                 task,
-                job=_job_name(assignment.entry) if assignment.entry else annealers[slot],
+                job=_job_name(assignment.entry)
+                if assignment.entry
+                else seekers[assignment.arm, slot],
                 work=max(1, min(work, self._limits.work_left)),
                 seed=hash((task.seed, next(self._serial))) % 2**63,
                 deadline=self._deadline,
                 run=self._run,
-                wanted=frozenset([*annealers.values(), *map(_job_name, started)]),
+                wanted=frozenset([*seekers.values(), *map(_job_name, started)]),
             )
             if taken := assignment.entry:
                 taken.busy = True
-                taken.slot = None if task.strategy.method == "descent" else slot
+                taken.slot = slot if task.strategy.method.resident else None
                 started.append(taken)
             portfolio.charge(assignment.arm, task.work)
-            future = executor.submit(worker.perform, task)
+            future = executor.submit(jobs.perform, task)
             self._running[future] = _Running(portfolio, assignment, slot, task.work)
         return None
 
@@ -107,7 +110,7 @@ class Crew:
                 self._losses += 1
                 self._warn(f"a worker was lost ({str(error) or 'no memory'}); its task is repeated")
                 # A model that keeps killing its worker does not fit.
-                hungry = assignment.arm.strategy.method in ("clauses", "sdp")
+                hungry = assignment.arm.strategy.method.resident
                 outcome = Outcome(running.work, failed=hungry and self._losses >= MOST_LOSSES)
             for warning in outcome.warnings:
                 self._warn(warning)

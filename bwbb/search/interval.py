@@ -9,8 +9,8 @@ import numpy as np
 from bwbb.cache import Cache
 from bwbb.errors import BugError
 from bwbb.graph import Graph, Integers, invert
-from bwbb.search.tasks import Part
-from bwbb.search.trees import Tree
+from bwbb.methods.interface import Part
+from bwbb.search.frontier import Tree
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 
 
@@ -104,11 +104,11 @@ class Interval:
             self._announce(reason)
         return True
 
-    def raise_lower(self, bound: Proven, part: Part) -> None:
-        """Take a bound on `part` if it is better."""
-        if bound.value <= self.lower:
+    def raise_lower(self, bound: Proven, part: Part) -> int:
+        """Take a bound on `part` if it is better, and say by how much."""
+        if (gain := bound.value - self.lower) <= 0:
             bound.close()
-            return
+            return 0
         if bound.value > self.upper:
             raise BugError(f"an order beats the lower bound {bound.value} ({bound.reason})")
         whole = len(part.members) == self._graph.vertices
@@ -119,6 +119,7 @@ class Interval:
         restated = bound.value == self._restating.value
         self._cache.save_lower(self._graph, bound.value, reason, witness, replace=restated)
         self._announce(reason)
+        return gain
 
     def restore(self, bound: Proven) -> None:
         self.proven = bound

@@ -1,19 +1,18 @@
 """The candidate loop."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bwbb.graph import Integers
 from bwbb.lower import cheap_bounds
-from bwbb.options import Options
+from bwbb.methods.interface import Outcome, Part, Task
 from bwbb.results import Status
 from bwbb.search.crew import Crew
+from bwbb.search.frontier import Context
 from bwbb.search.interval import Interval, Proven
-from bwbb.search.limits import Limits
+from bwbb.search.news import Reporter
 from bwbb.search.portfolio import Assignment, Leader, Portfolio
-from bwbb.search.reporting import Reporter
-from bwbb.search.tasks import Outcome, Part, Task
-from bwbb.search.trees import Context
+from bwbb.search.stopping import Limits
 
 SAVE_SECONDS = 2.0
 
@@ -21,7 +20,6 @@ SAVE_SECONDS = 2.0
 @dataclass
 class CandidateLoop:
     context: Context
-    options: Options
     interval: Interval
     limits: Limits
     reporter: Reporter
@@ -34,8 +32,7 @@ class CandidateLoop:
 
     def narrow(self) -> Status:
         """While a candidate is open, work on the widest component and take what comes back."""
-        workers = self.context.allowance.workers
-        with closing(Crew(self.options, workers, self.limits, self.reporter.warn)) as crew:
+        with closing(Crew(self.context, self.limits, self.reporter.warn)) as crew:
             while (portfolio := self._focus()) and not self.limits.reached():
                 for owner, assignment, outcome in crew.work(portfolio, self._describe):
                     self._take(owner, assignment, outcome)
@@ -48,24 +45,31 @@ class CandidateLoop:
 
     def _take(self, portfolio: Portfolio, assignment: Assignment, outcome: Outcome) -> None:
         """An order that meets a candidate lowers `upper`. A tree that closes raises `lower`."""
-        part, tree = assignment.arm.part, assignment.tree
-        lower = self.interval.lower
-        if part is portfolio.part:
-            reason = f"an order found by {assignment.words}"
-            if outcome.order is not None and self.interval.offer(part, outcome.order, reason):
-                portfolio.improved()
+        arm, tree, interval = assignment.arm, assignment.tree, self.interval
+        lower, upper = interval.lower, interval.upper
+        stats = self.context.stats.of(arm.strategy.method.name)
+        stats.work += round(outcome.work)
+        if arm.part is portfolio.part:
+            if outcome.order is not None:
+                reason = f"an order found by {self._words(assignment)}"
+                if interval.offer(arm.part, outcome.order, reason):
+                    portfolio.improved()
+                stats.lowered_upper += upper - interval.upper
             if outcome.hint is not None and portfolio is self._portfolio:
                 self._hint = outcome.hint
-        if (
-            self.interval.lower < lower
-        ):  # A cached bound was wrong, so the cheap ones are due again.
+        if interval.lower < lower:  # A cached bound was wrong, so the cheap ones are due again.
             self.close()
         if tree and not portfolio.holds(tree):  # Its candidate was settled meanwhile.
             return
         portfolio.learn(assignment, outcome)
         if tree and not tree.open:
             bound = Proven(tree.candidate + 1, tree.reason, tree.witness, tree.inherits, tree)
-            self.interval.raise_lower(bound, part)
+            stats.raised_lower += interval.raise_lower(bound, arm.part)
+
+    def _words(self, assignment: Assignment) -> str:
+        arm, tree = assignment.arm, assignment.tree
+        question = tree.question if tree else self.context.question(arm.strategy, arm.part, 0)
+        return arm.strategy.method.words(question)
 
     def _candidates(self) -> range:
         """The bandwidths that are neither met nor refuted, and that the caller cares about."""
@@ -91,24 +95,26 @@ class CandidateLoop:
 
     def _turn_to(self, part: Part) -> Portfolio:
         self.close()
-        for bound in cheap_bounds(part.graph) if self.options.cheap_bounds else ():
-            self.interval.raise_lower(Proven(bound.value, bound.reason, bound.witness), part)
+        for bound in cheap_bounds(part.graph) if self.context.options.cheap_bounds else ():
+            proven = Proven(bound.value, bound.reason, bound.witness)
+            self.context.stats.of("cheap").raised_lower += self.interval.raise_lower(proven, part)
             if not self._candidates() or self.limits.must_hurry():
                 break
-        self._portfolio = Portfolio(self.context, self.options, part, self.proving)
+        self._portfolio = Portfolio(self.context, part, self.proving)
         if work := self._portfolio.earlier_work:
             self.reporter.tell(f"carrying on from about {work / 1000:,.1f} s of work in the cache")
         return self._portfolio
 
     def _describe(self, portfolio: Portfolio, assignment: Assignment) -> Task:
         arm, tree, entry = assignment.arm, assignment.tree, assignment.entry
-        self.reporter.trying(tree.candidate if tree else self._candidates()[-1], assignment.words)
-        seed = hash((self.options.seed, portfolio.earlier_work))  # A resumed run does new work.
+        candidates = self._candidates()
+        self.reporter.trying(tree.candidate if tree else candidates[-1], self._words(assignment))
+        seed = hash((self.context.options.seed, portfolio.earlier_work))  # A resumed run is new.
         if tree and entry:
-            return tree.task(entry, seed, self.options, arm.merits)
+            return replace(tree.task(entry), seed=seed, lessons=arm.lessons)
         hint, self._hint = self._hint, None
-        order = self.interval.order_of(arm.part)
-        return Task(arm.strategy, arm.part, self._candidates()[0], seed, order=order, hint=hint)
+        question = self.context.question(arm.strategy, arm.part, candidates[0])
+        return Task(**vars(question), seed=seed, order=self.interval.order_of(arm.part), hint=hint)
 
     def _save(self) -> None:
         self._saved = self.limits.seconds

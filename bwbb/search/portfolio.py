@@ -7,35 +7,34 @@ reckoned in work, never in time, so that a run on one thread repeats exactly.
 
 from dataclasses import dataclass
 
-from bwbb.options import Options
+from bwbb.methods import METHODS
+from bwbb.methods.interface import Outcome, Part, Strategy
 from bwbb.search.arms import Arm
-from bwbb.search.tasks import Outcome, Part, Strategy
-from bwbb.search.trees import Context, OpenNode, Tree, tree_name
+from bwbb.search.frontier import Context, OpenNode, Tree, tree_name
 
-ANNEALING = Strategy("annealing")
-FILL_ENDS = Strategy("descent", -1)
-LOOK_AHEAD = Strategy("descent", 0)
-END_THEN_LOOK_AHEAD = Strategy("descent", 1)
-DESCENTS = [FILL_ENDS, LOOK_AHEAD, END_THEN_LOOK_AHEAD]
-
-# From coarse to fine. When a model cannot refute the smallest open candidate, the next one starts.
-CLAUSE_MODELS = [Strategy("clauses", 1, 1)]
-CLAUSE_MODELS += [Strategy("clauses", reach) for reach in (1, 2, 3, 4, 6, 10, 2**20)]
-SDP_MODELS = [Strategy("sdp", 1, 1), Strategy("sdp", 1), Strategy("sdp", 2)]
-MODELS_AT_ONCE = {"clauses": 3, "sdp": 2}
+SEEKING_FIRST, SEEKING_LATER, SEEKING_LAST = 0.5, 0.3, 0.1
+"""The share that seeks orders: at first, once that stops paying, and in a NARROW gap."""
+NARROW = 3
+GRACE = 100
+"""Work for which seeking keeps its first share without a gain."""
+WINNER_BONUS, RECENT_BONUS = 5, 2
+"""Extra weight for the arm that moved the lower bound last, and for others that have. More
+exploits a lead, and delays the arm that would win the next candidate."""
+GAP_PENALTY = 2
+"""For each further open candidate, how much less a descending arm weighs."""
+TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.3, 6
+"""After this work, a tree's guess at its own progress scales its weight, within these limits."""
+ENTRY_DELAY = 0.1
+"""The part of its entry cost that a model waits for, so that an easy graph never builds it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """Annealing has no tree and no node."""
+    """An arm that seeks orders has no tree and no node."""
 
     arm: Arm
     tree: Tree | None = None
     entry: OpenNode | None = None
-
-    @property
-    def words(self) -> str:
-        return self.tree.words if self.tree else "simulated annealing"
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,10 @@ class Leader:
 
 
 class Portfolio:
-    def __init__(self, context: Context, options: Options, part: Part, proving: bool) -> None:
+    def __init__(self, context: Context, part: Part, proving: bool) -> None:
         self.part = part
         self.work = 0.0
-        self._context, self._options = context, options
+        self._context = context
         self._efforts = {
             (candidate, name): record
             for candidate, name, record in context.cache.load_efforts(context.graph)
@@ -62,16 +61,10 @@ class Portfolio:
         self._turn = 0.0
         self._lowest = self._highest = 0
         self._winner: Arm | None = None
-        self.annealing = Arm(ANNEALING, part, 1)
+        strategies = [each for method in METHODS for each in method.strategies(context.options)]
+        self.seekers = [Arm(each, part, 1) for each in strategies if not each.method.proves]
         self._arms: list[Arm] = []
-        self._reserves: list[Strategy] = []
-        if proving:
-            self._reserves += DESCENTS
-            self._reserves += CLAUSE_MODELS if "clauses" in options.prune else []
-            self._reserves += SDP_MODELS if "sdp" in options.prune else []
-        name = tree_name(part, ANNEALING)
-        earlier = [record["work"] for key, record in self._efforts.items() if key[1] == name]
-        self._earlier_annealing = max(earlier, default=0)
+        self._reserves = [each for each in strategies if each.method.proves and proving]
         self.earlier_work = sum(record["work"] for record in self._efforts.values())
 
     @property
@@ -95,15 +88,16 @@ class Portfolio:
         self._arms = [arm for arm in self._arms if arm.ceiling > lowest]
         for strategy in list(self._reserves):
             running = sum(arm.strategy.method == strategy.method for arm in self._arms)
-            if running < MODELS_AT_ONCE.get(strategy.method, 99):
+            if running < strategy.method.at_once:
                 self._reserves.remove(strategy)
                 self._enlist(strategy)
 
     def assign(self, slot: str) -> Assignment | None:
         """The arm whose turn it is, of those with something that `slot` can do."""
-        arms = [self.annealing] * self._options.heuristics + self._arms
-        for arm in sorted(arms, key=self._precedence):
-            assignment = Assignment(arm) if arm is self.annealing else self._node_for(arm, slot)
+        for arm in sorted(self.seekers + self._arms, key=self._precedence):
+            assignment = (
+                self._node_for(arm, slot) if arm.strategy.method.proves else Assignment(arm)
+            )
             if assignment:
                 self._turn = max(self._turn, arm.turn)
                 return assignment
@@ -116,8 +110,8 @@ class Portfolio:
         arm, tree = assignment.arm, assignment.tree
         self.work += outcome.work
         arm.work += outcome.work
-        if outcome.merits is not None:
-            arm.merits = outcome.merits
+        if outcome.lessons is not None:
+            arm.lessons = outcome.lessons
         if tree and assignment.entry:
             tree.record(assignment.entry, outcome)
         if tree and not tree.open:
@@ -130,11 +124,12 @@ class Portfolio:
         if not tree.open:
             arm.refuted(entry_cost)
         elif not arm.descending:
-            branched = arm.strategy.method == "sdp" and outcome.step is not None
+            branched = arm.strategy.method.strikes_early and outcome.step is not None
             arm.reconsider(self._lowest, entry_cost, hopeless=branched)
 
     def improved(self) -> None:
-        self.annealing.won_at = self.work + self.earlier_work
+        for arm in self.seekers:
+            arm.won_at = self.work + self.earlier_work
 
     def holds(self, tree: Tree) -> bool:
         return self._trees.get((tree.candidate, tree.name)) is tree
@@ -142,25 +137,21 @@ class Portfolio:
     def save_efforts(self) -> None:
         for tree in self._trees.values():
             tree.save_effort()
-        record = {"work": int(self._earlier_annealing + self.annealing.work)}
-        name = tree_name(self.part, ANNEALING)
-        self._context.cache.save_effort(self._context.graph, self._highest, name, record)
+        for arm in self.seekers:
+            name = tree_name(self.part, arm.strategy)
+            earlier = [record["work"] for key, record in self._efforts.items() if key[1] == name]
+            record = {"work": int(max(earlier, default=0) + arm.work)}
+            self._context.cache.save_effort(self._context.graph, self._highest, name, record)
 
     def discard(self) -> None:
         while self._trees:
             self._trees.popitem()[1].spool.close()
 
     def _enlist(self, strategy: Strategy) -> None:
-        graph, gap = self.part.graph, self._highest - self._lowest
-        arm = Arm(strategy, self.part, 1.0, turn=self._turn)
-        if strategy.method == "descent":
-            self._arms.append(Arm(strategy, self.part, 1.0, descending=True, turn=self._turn))
-        elif strategy.method == "clauses":
-            arm.stride = gap // 8
-        else:
-            # The SDP counts where the others search, which pays when the band is wide.
-            arm.stride = gap // 4
-            arm.weight = min(4.0, max(0.1, (4 * self._lowest / graph.vertices) ** 2))
+        stride, weight = strategy.method.opening(self.part.graph, self._lowest, self._highest)
+        arm = Arm(strategy, self.part, weight, stride=stride, turn=self._turn)
+        if strategy.method.complete:
+            self._arms.append(Arm(strategy, self.part, weight, descending=True, turn=self._turn))
         if (entry_cost := self._entry_cost(arm, self._lowest)) is None:
             return
         name = tree_name(self.part, strategy)
@@ -169,15 +160,15 @@ class Portfolio:
             (at for at in tried if self._lowest <= at < self._highest), default=None
         )
         if not tried:
-            arm.turn += entry_cost / 10 / arm.weight
+            arm.turn += ENTRY_DELAY * entry_cost / arm.weight
         self._arms.append(arm)
 
     def _precedence(self, arm: Arm) -> tuple[bool, float]:
-        return arm.strategy.method == "descent" and not self._options.descent, arm.turn
+        return arm.strategy.method.complete and not self._context.options.descent, arm.turn
 
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
         # Candidate 0 needs no model: it fails at the root.
-        return self._context.entry_cost(arm.strategy, arm.part.graph, max(1, candidate))
+        return self._context.question(arm.strategy, arm.part, max(1, candidate)).entry_cost
 
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None
@@ -196,13 +187,15 @@ class Portfolio:
     def _weight(self, arm: Arm) -> float:
         work = 1 + self.work + self.earlier_work
         gap = self._highest - self._lowest
-        if arm is self.annealing:
-            share = max(0.3 if gap > 2 else 0.1, 0.5 * min(1, (100 + arm.won_at) / work) ** 0.5)
+        if not arm.strategy.method.proves:
+            fading = SEEKING_FIRST * min(1, (GRACE + arm.won_at) / work) ** 0.5
+            share = max(SEEKING_LATER if gap >= NARROW else SEEKING_LAST, fading)
             return max(1, sum(self._weight(other) for other in self._arms)) * share / (1 - share)
-        weight = arm.weight * (1 + (5 if arm is self._winner else 2) * (arm.won_at / work) ** 0.5)
+        bonus = WINNER_BONUS if arm is self._winner else RECENT_BONUS
+        weight = arm.weight * (1 + bonus * (arm.won_at / work) ** 0.5)
         if arm.descending:
-            weight /= 1 + 2 * gap
-        if arm.strategy.method == "descent" and arm.tree and arm.tree.work > 30:
+            weight /= 1 + GAP_PENALTY * gap
+        if arm.strategy.method.complete and arm.tree and arm.tree.work > TRUSTED_WORK:
             to_go = arm.tree.work / max(arm.tree.progress, 1e-9) - arm.tree.work
-            weight *= min(6, max(0.3, (2 * work / (1 + to_go)) ** 0.5))
+            weight *= min(MOST_PROMISE, max(LEAST_PROMISE, (2 * work / (1 + to_go)) ** 0.5))
         return weight

@@ -4,17 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bwbb import releases
-from bwbb.cache import Bounds
-from bwbb.checker.claim import Claim
-from bwbb.checker.rejection import Rejection
-from bwbb.checker.verify import require_proof
-from bwbb.graph import Graph
+from bwbb.methods import strategy_named
+from bwbb.methods.interface import Part
+from bwbb.proofs.self_check import objection_to
+from bwbb.search.frontier import Context, Tree
 from bwbb.search.interval import Interval, Proven
+from bwbb.search.news import Reporter
 from bwbb.search.portfolio import Leader
-from bwbb.search.reporting import Reporter
-from bwbb.search.tasks import Part, Strategy
-from bwbb.search.trees import Context, Tree
 
 
 def resume(
@@ -28,14 +24,14 @@ def resume(
     reporter.moved(interval.lower, interval.upper, interval.upper_reason)
     if not stored.lower:
         return None
-    if objection := _objection(graph, stored, interval.upper):
+    if objection := objection_to(graph, stored.lower, stored.witness, interval.upper):
         cache.retract_lower(graph, stored.lower, stored.witness, objection)
         return None
     assert stored.witness
     bound, leader = Proven(stored.lower, stored.reason, witness := stored.witness, True), None
     if witness["kind"] == "tree":
         members = np.array(witness["subgraph"] or range(graph.vertices), dtype=np.int32)
-        part, strategy = Part(members, graph.subgraph(members)), Strategy.parse(witness["strategy"])
+        part, strategy = Part(members, graph.subgraph(members)), strategy_named(witness["strategy"])
         leader = Leader(part, strategy, witness["candidate"], again=False)
         if context.certifying:
             # Loading a proof is part of writing it, which no limit cuts short.
@@ -50,17 +46,3 @@ def resume(
             bound = replace(bound, tree=tree)
     interval.restore(bound)
     return leader
-
-
-def _objection(graph: Graph, stored: Bounds, upper: int) -> str | None:
-    """Why the stored lower bound is not to be believed. A tree is too dear to walk again."""
-    if stored.lower > upper:
-        return "exceeds the bandwidth of an order"
-    try:
-        require_proof(claim := Claim.about(graph, stored.lower, upper, stored.witness))
-    except Rejection as rejection:
-        return f"is not proven: {rejection}"
-    makers = claim.witness.get("releases", [releases.UNNAMED])
-    if claim.witness["kind"] == "tree" and (faulty := releases.FAULTY.intersection(makers)):
-        return f"rests on the work of release {min(faulty)}, which had a fault"
-    return None

@@ -6,19 +6,17 @@ from contextlib import closing
 from bwbb import blas
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
-from bwbb.checker.rejection import Rejection
 from bwbb.errors import InputError, throw
 from bwbb.graph import Graph
 from bwbb.options import Options
+from bwbb.proofs.self_check import Rejection, certify, proves_more
 from bwbb.results import Progress, Result, Stats
-from bwbb.sdp import require_mosek
-from bwbb.search.certifying import certify, proves_more
+from bwbb.search.frontier import Context
 from bwbb.search.interval import Interval
-from bwbb.search.limits import Limits
 from bwbb.search.loop import CandidateLoop
-from bwbb.search.reporting import Reporter
+from bwbb.search.news import Reporter
 from bwbb.search.resuming import resume
-from bwbb.search.trees import Context
+from bwbb.search.stopping import Limits
 
 
 def search(
@@ -41,6 +39,8 @@ def search(
     bounds and annealing run. `refuse` hears of a certificate that cannot be written.
     """
     if options.sdp_solver == "mosek":
+        from bwbb.sdp.solver import require_mosek
+
         require_mosek()
     limits, stats = Limits(options, started), Stats()
     reporter = Reporter(limits, progress, warn)
@@ -53,20 +53,11 @@ def search(
         certifying, caching = certificate is not None, cache is not None
         allowance = options.allowance(graph.vertices, graph.edges)
         context = Context(
-            graph,
-            store,
-            stats,
-            certifying,
-            caching,
-            limits.must_hurry,
-            allowance,
-            options.sdp_solver,
+            graph, store, stats, certifying, caching, limits.must_hurry, allowance, options
         )
         leader = resume(context, interval, reporter, name)
         while True:
-            loop = CandidateLoop(
-                context, options, interval, limits, reporter, decide, proving, leader
-            )
+            loop = CandidateLoop(context, interval, limits, reporter, decide, proving, leader)
             with closing(loop):
                 status = loop.narrow()
             try:

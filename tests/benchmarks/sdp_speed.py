@@ -11,10 +11,11 @@ from scipy import sparse
 from scipy.linalg import eigh
 
 from bwbb import sdp
-from bwbb.partition import Partition
+from bwbb.model.dual_bytes import NO_TRIANGLES, encode
+from bwbb.model.partition import Partition
 from bwbb.sdp.admm import Admm
-from bwbb.sdp.models import Model, stack
-from bwbb.sdp.relaxation import MARGIN, NO_TRIANGLES
+from bwbb.sdp.constraints import Model, stack
+from bwbb.sdp.rigorous import MARGIN, proven_bound
 from bwbb.sdp.solver import limit_threads
 from tests.benchmarks.paper_tables import named_graph, show, timed
 from tests.reference import ROOT
@@ -100,8 +101,8 @@ def scs_seconds(relaxation, name, limit):
         on_entries, on_counts, on_signs, _ = np.split(np.nan_to_num(solution["y"]), ends)
         slack = model.entrywise.rows.T @ on_entries + signs.rows.T @ on_signs
         slack[0] += on_counts @ model.counts.right
-        dual = relaxation.encode(slack.reshape(relaxation.order, -1), NO_TRIANGLES, MARGIN)
-        if relaxation.bound(dual) > MARGIN:
+        dual = encode(slack.reshape(relaxation.order, -1), NO_TRIANGLES, MARGIN / relaxation.order)
+        if proven_bound(relaxation, dual) > MARGIN:
             return seconds, iterations
         if seconds > limit:
             return seconds, None

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bwbb.cache import Cache, describe_graph, file, list_graphs, prune_to_size, rows, session
+from bwbb.cache import Cache, describe_graph, list_graphs, opening, prune_to_size, rows, session
 from bwbb.errors import InputError
 from tests.cache.support import (
     EVERYTHING,
@@ -252,13 +252,13 @@ def test_closing_saves_a_step_with_or_without_its_bulk(filled, naps, monkeypatch
 
 
 def test_an_idle_reader_cannot_make_the_log_grow(filled, naps, monkeypatch):
-    monkeypatch.setattr(file, "LOG_LIMIT", 10**6)
+    monkeypatch.setattr(opening, "LOG_LIMIT", 10**6)
     with quiet(filled) as cache, closing(sqlite3.connect(filled)) as reader:
         reader.executescript("BEGIN; SELECT * FROM graphs")
         for number in range(50):
             cache.save_step(GRAPH, 9, "open", bytes([number]), b"", bulk(number, 10**5))
         cache.save_lower(GRAPH, 9, "urgent", None)
-        assert file.log_of(filled).stat().st_size < 1.3 * 10**6
+        assert opening.log_of(filled).stat().st_size < 1.3 * 10**6
         assert cache.load_bounds(GRAPH).lower == 9
     assert list_graphs(filled)[0]["steps"] == 51
 

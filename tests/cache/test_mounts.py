@@ -4,8 +4,8 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 
 from bwbb.cache import Cache
-from bwbb.cache.file import address_of
 from bwbb.cache.mounts import Mount, mount_of
+from bwbb.cache.opening import address_of
 from tests.cache.support import EVERYTHING, GRAPH, load_everything, quiet, save_everything, sql
 
 Partition = namedtuple("Partition", "mountpoint fstype opts")

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from bwbb.cache import describe_graph, file, list_graphs, prune_to_size, session, store
+from bwbb.cache import describe_graph, list_graphs, opening, prune_to_size, session, store
 from tests.cache.support import GRAPH, bulk, quiet, sql, star, star_order
 
 
@@ -80,7 +80,7 @@ def test_the_limit_holds_while_saving(filled, monkeypatch):
         for number in range(100):
             cache.save_step(GRAPH, 9, "open", bytes([number]), b"outline", bulk(number, 300_000))
             assert filled.stat().st_size < 2.4 * 10**6
-            assert file.log_of(filled).stat().st_size < file.LOG_LIMIT / 4
+            assert opening.log_of(filled).stat().st_size < opening.LOG_LIMIT / 4
         cache.save_step(GRAPH, 9, "open", b"too large", b"outline", bulk(0, 3 * 10**6))
         assert cache.load_step(GRAPH, 9, "open", b"too large") == (b"outline", False)
         assert cache.load_step(GRAPH, 9, "open", bytes([99])) == (b"outline", True)

@@ -8,8 +8,8 @@ import numpy as np
 import pysolvers
 from pysat.solvers import Cadical195
 
-from bwbb.checker.formula import encode
-from bwbb.checker.writer import write_certificate
+from bwbb.model.formula import encode
+from bwbb.proofs.writer import write_certificate
 from tests.reference import exact_bandwidth, orders_within
 
 

@@ -8,8 +8,12 @@ import pytest
 from bwbb.checker import dual
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.partition import Partition
-from bwbb.sdp import Relaxation, start
+from bwbb.model.dual_bytes import TRIANGLE_FORMS, encode
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
+from bwbb.sdp import rigorous
+from bwbb.sdp.rigorous import is_feasible
+from bwbb.sdp.solver import Solver
 from tests.sdp.support import assignments, count_far, min_part, random_relaxation
 
 CUBE = Relaxation(generate("hypercube", [3]), Partition((3, 2, 3)))
@@ -23,20 +27,28 @@ def pack(numbers, order=CUBE.order, exponent=10, triangles=0):
     return b"BWD1" + head + zlib.compress(bytes(word[at] for at in range(4) for word in words))
 
 
+def proven_bound(relaxation, data):
+    """The solver's value, which the checker must confirm to within rounding."""
+    value = rigorous.proven_bound(relaxation, data)
+    assert dual.proves(relaxation, data, min(value, 1000) - 1e-6)
+    assert value == math.inf or not dual.proves(relaxation, data, value + 1e-3)
+    return value
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_the_matrices_describe_partitions(seed):
     relaxation = random_relaxation(seed, windows=True)
     partition, vertex, block = relaxation.partition, relaxation.vertex, relaxation.block
     every = list(assignments(relaxation))
-    assert relaxation.feasible == bool(every)
+    assert is_feasible(relaxation) == dual._windows_fit(relaxation) == bool(every)
     for blocks in every[:20]:
         y = np.append(1, np.array(blocks)[vertex] == block)
         assert y @ relaxation.cost() @ y == count_far(relaxation.graph, partition.reach, blocks)
-        assert not (dual.equations(partition, vertex, block) @ y).any()
+        assert not (relaxation.equations() @ y).any()
 
 
 def test_triangle_forms_are_nonnegative_and_tight():
-    for form in dual.TRIANGLE_FORMS:
+    for form in TRIANGLE_FORMS:
         points = [np.array([1, *bits]) for bits in itertools.product([0, 1], repeat=3)]
         assert min(point @ form @ point for point in points) == 0
 
@@ -45,7 +57,7 @@ def test_triangle_forms_are_nonnegative_and_tight():
 def test_no_dual_proves_more_than_brute_force(seed):
     relaxation = random_relaxation(seed, windows=seed % 3 > 0)
     truth, order = min_part(relaxation), relaxation.order
-    solver = start(relaxation, "admm", accuracy=1e-3)
+    solver = Solver(relaxation, "admm", accuracy=1e-3)
     solver.advance(math.inf, iterations=60)
     slack = solver.point().slack
     draw = np.random.default_rng(seed)
@@ -53,7 +65,9 @@ def test_no_dual_proves_more_than_brute_force(seed):
         triangles = draw.integers(0, [2, order, order, order, 1], (4, 5)).astype(float)
         triangles[:, 4] = noise * draw.random(4)
         shaken = slack * (1 + noise) + noise * draw.standard_normal(slack.shape)
-        assert relaxation.bound(relaxation.encode(shaken, triangles, 1e-6)) <= truth
+        data = encode(shaken, triangles, 1e-7)
+        assert proven_bound(relaxation, data) <= truth
+        assert truth == math.inf or not dual.proves(relaxation, data, truth)
 
 
 def test_rounding_never_lifts_a_tight_bound_over_the_truth():
@@ -64,7 +78,8 @@ def test_rounding_never_lifts_a_tight_bound_over_the_truth():
         fixed = Relaxation(graph, partition, blocks, blocks)
         numbers = np.random.default_rng(seed).integers(0, 2**31, fixed.order**2)
         data = pack(numbers[: fixed.order * (fixed.order + 1) // 2], fixed.order, 20)
-        assert min_part(fixed) - 1e-3 < fixed.bound(data) <= min_part(fixed)
+        assert not dual.proves(fixed, data, min_part(fixed))
+        assert min_part(fixed) - 1e-3 < proven_bound(fixed, data) <= min_part(fixed)
 
 
 def test_a_dual_written_by_hand():
@@ -72,13 +87,13 @@ def test_a_dual_written_by_hand():
     triangle = Relaxation(Graph.from_edges(3, [0, 1, 2], [1, 2, 0]), Partition((1, 1, 1)))
     numbers = (2 * triangle.cost())[np.tril_indices(10)]
     assert numbers.sum() == 6
-    assert -1e-6 < triangle.bound(pack(numbers, 10, exponent=1)) <= 0
+    assert -1e-6 < proven_bound(triangle, pack(numbers, 10, exponent=1)) <= 0
 
 
 def test_a_dual_proves_nothing_for_a_graph_without_its_edges():
-    data = start(CUBE, "admm").advance(1000).dual
-    assert CUBE.bound(data) > 0
-    assert Relaxation(generate("path", [8]), CUBE.partition).bound(data) <= 0
+    data = Solver(CUBE, "admm").advance(1000).dual
+    assert proven_bound(CUBE, data) > 0
+    assert proven_bound(Relaxation(generate("path", [8]), CUBE.partition), data) <= 0
 
 
 @pytest.mark.parametrize(
@@ -103,13 +118,14 @@ def test_a_dual_proves_nothing_for_a_graph_without_its_edges():
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_bad_data_is_refused(data, message):
-    with pytest.raises(ValueError, match=message):
-        CUBE.bound(data)
+    for bound in rigorous.proven_bound, dual.proves:
+        with pytest.raises(ValueError, match=message):
+            bound(CUBE, data)
 
 
 def test_bad_sizes_and_windows_are_refused():
     data = pack([0] * ENTRIES)
     with pytest.raises(ValueError, match="sizes"):
-        Relaxation(CUBE.graph, Partition((3, 3, 3))).bound(data)
+        proven_bound(Relaxation(CUBE.graph, Partition((3, 3, 3))), data)
     with pytest.raises(ValueError, match="window"):
-        Relaxation(CUBE.graph, CUBE.partition, 1, 3).bound(data)
+        proven_bound(Relaxation(CUBE.graph, CUBE.partition, 1, 3), data)

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from bwbb.checker.export import export_clauses
-from bwbb.checker.formula import encode
-from bwbb.checker.writer import write_certificate
 from bwbb.errors import InputError
+from bwbb.model.formula import encode
+from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import certify, clauses_of, packed
 from tests.reference import from_networkx
 

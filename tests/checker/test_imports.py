@@ -6,19 +6,18 @@ from tests.reference import ROOT
 
 BASE = {
     "bwbb.graph",
-    "bwbb.partition",
     "bwbb.compiled",
     "bwbb.errors",
     "bwbb.atomic",
     "bwbb.machine",
 }
-FILES = sorted((ROOT / "bwbb" / "checker").glob("*.py"))
+FILES = [*(ROOT / "bwbb/checker").glob("*.py"), *(ROOT / "bwbb/model").glob("*.py")]
 
 
 def is_allowed(module):
     top = module.split(".")[0]
     if top == "bwbb":
-        return module in BASE or module.split(".")[:2] == ["bwbb", "checker"]
+        return module in BASE or module.split(".")[1] in ("checker", "model")
     return top in {"numpy", "numba", *sys.stdlib_module_names} - {"sqlite3", "pickle", "importlib"}
 
 
@@ -40,11 +39,13 @@ def test_no_statement_of_the_checker_imports_the_solver():
 
 
 def test_loading_the_checker_loads_no_solver():
-    loaded = loaded_by(f"bwbb.checker.{file.stem}" for file in FILES if file.stem != "__init__")
+    loaded = loaded_by(
+        f"bwbb.{file.parent.name}.{file.stem}" for file in FILES if file.stem != "__init__"
+    )
     assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
     others = {name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)}
     assert others <= {"bwbb.clock", "bwbb.releases"}  # bwbb.compiled times its compiling.
 
 
 def test_writing_a_certificate_needs_no_compiler():
-    assert "numba" not in loaded_by(["bwbb.checker.writer"])
+    assert "numba" not in loaded_by(["bwbb.proofs.writer"])

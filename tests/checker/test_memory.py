@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from bwbb.checker.verify import verify
-from bwbb.checker.writer import write_certificate
 from bwbb.families import generate
+from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import packed
 
 CAPPED = """

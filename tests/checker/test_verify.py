@@ -9,13 +9,14 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.checker import archive, bounds
+from bwbb.checker import archive
+from bwbb.checker import cheap as bounds
 from bwbb.checker.rejection import Rejection
 from bwbb.checker.verify import Verdict, verify
-from bwbb.checker.writer import write_certificate
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.lower import cheap_bounds
+from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import certify, packed
 from tests.reference import exact_bandwidth, from_networkx, orders_within, random_graph
 

@@ -192,3 +192,15 @@ def test_version_and_help(cli):
     assert cli().out == cli("--help").out
     assert cli("decide -h").out.startswith("Usage: bwbb decide FILE K [OPTIONS]")
     assert "hamming D Q" in cli("generate --help").out
+
+
+def test_stats_account_for_the_work_and_for_both_bounds(cli):
+    cli("generate regular 26 4 1 -o g.mtx")
+    start = cli("reorder g.mtx --method rcm --json").json["upper"]
+    result = cli("solve g.mtx --no-cache --json").json
+    methods = result["stats"]["methods"].values()
+    assert sum(each["raised_lower"] for each in methods) == result["lower"]
+    assert sum(each["lowered_upper"] for each in methods) == start - result["upper"] > 0
+    assert sum(each["work"] for each in methods) == pytest.approx(result["stats"]["work"], rel=0.1)
+    table = cli("solve g.mtx --no-cache --stats").out.splitlines()[4:]
+    assert [line.split()[0] for line in table] == ["method", *result["stats"]["methods"]]

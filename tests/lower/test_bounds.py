@@ -7,9 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.checker.bounds import CHEAP_KINDS
+from bwbb.checker.cheap import CHEAP_KINDS
+from bwbb.distances import distances
 from bwbb.graph import Graph
-from bwbb.lower import alpha, cheap_bounds, distances
+from bwbb.lower import alpha, cheap_bounds
 from bwbb.lower.alpha import alpha_bound
 from bwbb.lower.degree import degree_bound
 from bwbb.lower.eigenvalue import eigenvalue_bound

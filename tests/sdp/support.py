@@ -8,8 +8,8 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from bwbb.partition import Partition
-from bwbb.sdp import Relaxation
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
 from tests.reference import random_graph
 
 

@@ -10,11 +10,17 @@ import pytest
 from bwbb.clock import Deadline
 from bwbb.errors import InputError
 from bwbb.families import generate
-from bwbb.partition import Partition
-from bwbb.sdp import Relaxation, bound, costs, export, interior, relax, start
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
+from bwbb.sdp import costs, interior
+from bwbb.sdp.bisection import bound
+from bwbb.sdp.enclosure import relax
+from bwbb.sdp.exporting import export
 from bwbb.sdp.request import MODELS
+from bwbb.sdp.rigorous import proven_bound
+from bwbb.sdp.solver import Solver
 from tests.sdp.support import min_part, random_relaxation, solve_with_clarabel, task_data
-from tests.sdp.test_models import GRAPH, SIZES, admm_value
+from tests.sdp.test_constraints import GRAPH, SIZES, admm_value
 from tests.search.support import SEARCH_ALONE, run
 
 mosek = pytest.importorskip("mosek")
@@ -58,7 +64,7 @@ def rounds(monkeypatch):
 def test_rounds_reach_admms_value(rounds, model):
     result = relax(GRAPH, SIZES, solver="mosek", model=model, threads=2, time_limit=100)
     assert (result.solver, result.status) == ("mosek", "converged")
-    assert RELAXATION.bound(result.dual) == result.lower
+    assert proven_bound(RELAXATION, result.dual) == result.lower
     assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
     assert len(rounds) > 1
     assert all(count < RELAXATION.signed().sum() / 2 for count, _, _ in rounds)
@@ -77,9 +83,9 @@ def test_triangles_reach_admms_value(rounds):
 @pytest.mark.parametrize("seed", range(24))
 def test_nodes_agree_with_admm_and_brute_force(rounds, seed):
     relaxation = random_relaxation(seed, windows=True)
-    outcome = start(relaxation, "mosek").advance(math.inf)
+    outcome = Solver(relaxation, "mosek").advance(math.inf)
     assert outcome.bound <= min_part(relaxation)
-    assert bool(outcome.bound) == bool(start(relaxation, "admm").advance(math.inf).bound)
+    assert bool(outcome.bound) == bool(Solver(relaxation, "admm").advance(math.inf).bound)
 
 
 def test_bound_uses_mosek(rounds):
@@ -91,7 +97,7 @@ def test_bound_uses_mosek(rounds):
 
 
 def test_a_round_cut_short_by_the_deadline_keeps_the_bound(rounds, monkeypatch):
-    solver = start(RELAXATION, "mosek", accuracy=0.01)
+    solver = Solver(RELAXATION, "mosek", accuracy=0.01)
     solver.advance(0)
     estimate = solver.estimate
     monkeypatch.setattr(
@@ -130,7 +136,7 @@ def test_auto_falls_back_and_says_why_once(
     monkeypatch.setattr(interior, name, value)
     said = []
     for _ in range(2):
-        outcome = start(RELAXATION, warn=said.append).advance(math.inf)
+        outcome = Solver(RELAXATION, warn=said.append).advance(math.inf)
         assert outcome.solver == "admm" and outcome.bound > 0
     assert [message in warning for warning in said] == [True] * warnings
     with pytest.raises(InputError, match=message):
@@ -238,4 +244,4 @@ def test_without_a_licence():
 def test_a_licensed_solve(model):
     result = relax(GRAPH, SIZES, solver="mosek", model=model)
     assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
-    assert start(RELAXATION, "mosek").advance(math.inf).bound > 0
+    assert Solver(RELAXATION, "mosek").advance(math.inf).bound > 0

@@ -6,10 +6,13 @@ import pytest
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.partition import Partition
-from bwbb.sdp import Relaxation, load_root, save_root, start
+from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
 from bwbb.sdp import bound as any_bound
+from bwbb.sdp import load_root, save_root
 from bwbb.sdp import relax as any_relax
+from bwbb.sdp.rigorous import proven_bound
+from bwbb.sdp.solver import Solver
 from tests.reference import exact_bandwidth, random_graph
 from tests.sdp.support import MemoryStore, count_far, min_part, random_relaxation
 
@@ -55,7 +58,7 @@ def test_bound_is_at_most_the_bandwidth(seed):
     if result.sizes:
         partition = Partition(result.sizes, result.r)
         assert partition.refutes + 1 == result.lower
-        assert Relaxation(graph, partition).bound(result.dual) > 0
+        assert proven_bound(Relaxation(graph, partition), result.dual) > 0
 
 
 def test_one_block_a_vertex_varies_the_reach():
@@ -89,18 +92,18 @@ def test_solve_relax_and_bound_share_their_work():
     assert load_root(store, Relaxation(TORUS, Partition(first.sizes))).dual == first.dual
     assert relax(TORUS, first.sizes, iterations=0, store=store).lower == first.minpart_lower
 
-    store, solver = MemoryStore(), start(ROOT, "admm")
+    store, solver = MemoryStore(), Solver(ROOT, "admm")
     solver.advance(5)
     save_root(store, solver)
     stored = load_root(store, ROOT)
     assert (stored.bound, stored.hopeless) == (0, False)
-    assert start(ROOT, "admm", dual=stored.state).advance(10_000).bound > 0
+    assert Solver(ROOT, "admm", dual=stored.state).advance(10_000).bound > 0
 
 
 @pytest.mark.parametrize("state", [None, b"rubbish", "another graph's"])
 def test_a_stored_bound_is_not_believed_without_its_dual(state):
     if isinstance(state, str):
-        state = start(ROOT, "admm").advance(10_000).dual
+        state = Solver(ROOT, "admm").advance(10_000).dual
     path, store = generate("path", [25]), MemoryStore()
     store.save_relaxation(path, SIZES, 1, "", 3.0, {"lower": 3.0, "accuracy": 1e-9}, state)
     result = relax(path, SIZES, store=store)

@@ -10,10 +10,10 @@ from bwbb import clock
 from bwbb.checker.verify import verify
 from bwbb.families import generate
 from bwbb.graph import invert
+from bwbb.methods.interface import Part, Task
 from bwbb.options import Options
-from bwbb.search import windows
 from bwbb.search.run import search
-from bwbb.search.tasks import Part
+from bwbb.tree import windows
 from tests.reference import exact_bandwidth, orders_within, random_graph
 
 HARD = generate("hypercube", [7], shuffle=1)
@@ -39,6 +39,10 @@ def run(graph, **keywords):
 
 def whole_part(graph):
     return Part(np.arange(graph.vertices, dtype=np.int32), graph)
+
+
+def task_for(strategy, graph, candidate, **fields):
+    return Task(strategy, whole_part(graph), candidate, Options(), 2**30, **fields)
 
 
 def random_windows(size, draw, changes=3):

@@ -9,7 +9,11 @@ import pytest
 
 from bwbb.families import generate
 from bwbb.graph import Graph
-from bwbb.search import clauses, crew, descent, portfolio, propagation, shaving
+from bwbb.methods import descent
+from bwbb.methods.clauses import learning
+from bwbb.methods.descent import depth_first
+from bwbb.search import crew
+from bwbb.tree import balls, propagation, shaving
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
 from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
 
@@ -50,19 +54,18 @@ def tiny_slices(monkeypatch):
     """Make small graphs go through what large ones do: pausing, dealing and splitting."""
     monkeypatch.setattr(propagation, "STEPS_PER_UNIT", 200)
     monkeypatch.setattr(shaving, "LEAST_WORK", 0)
-    monkeypatch.setattr(descent, "GLANCE", 1)
-    monkeypatch.setattr(clauses, "GLANCE", 0)
+    monkeypatch.setattr(depth_first, "GLANCE", 1)
+    monkeypatch.setattr(learning, "GLANCE", 0)
     monkeypatch.setattr(crew, "LONGEST_SLICE", 6)
-    monkeypatch.setattr("bwbb.search.pool.PRELUDE", 10**9)
+    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 10**9)
 
 
 @pytest.mark.usefixtures("tiny_slices")
 @pytest.mark.parametrize("ball_bytes", [0, 10**6], ids=["too large to shave", "shaved"])
 @pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "END_THEN_LOOK_AHEAD"])
 def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tmp_path):
-    monkeypatch.setattr(shaving, "MOST_BALL_BYTES", ball_bytes)
-    shaving.forget_balls()
-    monkeypatch.setattr(portfolio, "DESCENTS", [getattr(portfolio, strategy)])
+    monkeypatch.setattr(balls, "MOST_BYTES", ball_bytes)
+    monkeypatch.setattr(descent, "STRATEGIES", [getattr(descent, strategy)])
     symmetric = [generate("torus", [4]), generate("hypercube", [4]), generate("grid", [4, 5])]
     for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
         result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SHAVED)
@@ -71,12 +74,12 @@ def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tm
 
 @pytest.mark.usefixtures("tiny_slices")
 def test_clause_learning_below_the_root(monkeypatch, tmp_path):
-    advance, pruned = clauses.Clauses.advance, 0
+    advance, pruned = learning.Learning.advance, 0
 
     def impatient(job, task):
         return advance(job, replace(task, patience=0) if task.node.share > 0.2 else task)
 
-    monkeypatch.setattr(clauses.Clauses, "advance", impatient)
+    monkeypatch.setattr(learning.Learning, "advance", impatient)
     for graph, bandwidth in [*small_graphs()[-40:], (generate("torus", [5], shuffle=1), 9)]:
         result = run(graph, prune=("clauses",), certificate=tmp_path / "proof", **SEARCH_ALONE)
         assert result.lower == result.upper == bandwidth
@@ -89,7 +92,7 @@ def test_components_are_worked_on_side_by_side(monkeypatch, tmp_path):
     """Tasks come back late: for a component, or a candidate, that the run has left behind."""
     with ThreadPoolExecutor(1) as thread:
         slots = dict.fromkeys("abcdef", thread)
-        monkeypatch.setattr("bwbb.search.pool.LocalPool.slots", lambda *_: slots)
+        monkeypatch.setattr("bwbb.workers.local.LocalPool.slots", lambda *_: slots)
         for index in range(40):
             pieces = small_graphs()[-120:][3 * index : 3 * index + 3]
             networks = [nx.from_scipy_sparse_array(graph.matrix()) for graph, _ in pieces]

@@ -10,8 +10,10 @@ import pytest
 from bwbb.cache import Cache, describe_graph
 from bwbb.families import generate
 from bwbb.formats import write_graph
-from bwbb.search import clauses, relaxations
-from bwbb.search.tasks import Strategy
+from bwbb.methods import clauses
+from bwbb.methods.clauses import learning
+from bwbb.methods.duals.node_solver import NodeSolver
+from bwbb.methods.interface import Strategy
 from tests.benchmarks.long_runs import survive_kills
 from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, SEARCH_ALONE, command, run
 
@@ -64,15 +66,15 @@ def test_a_second_run_starts_from_the_interval_and_says_so(cache):
 
 
 def test_no_relaxation_is_solved_twice(cache, monkeypatch):
-    solved, advance = [], relaxations.Relaxations.advance
+    solved, advance = [], NodeSolver.advance
 
     def record(job, task):
         outcome = advance(job, task)
-        if outcome.step and not outcome.reused:
+        if outcome.step and not (outcome.report and outcome.report.reused):
             solved.append((task.strategy, task.candidate, task.node.key))
         return outcome
 
-    monkeypatch.setattr(relaxations.Relaxations, "advance", record)
+    monkeypatch.setattr(NodeSolver, "advance", record)
     graph = generate("regular", [30, 8, 1])
     options = {"cache": cache, "prune": ("sdp",), "work_limit": 300, **SEARCH_ALONE}
     results = [run(graph, **options) for _ in range(3)]
@@ -118,10 +120,10 @@ def test_four_processes_share_a_cache(cache, tmp_path):
 
 def test_clause_learning_carries_on_from_its_log(cache, tmp_path, monkeypatch):
     """No slice is long enough for a leaf, and no node is ever split for taking too long."""
-    monkeypatch.setattr("bwbb.search.portfolio.CLAUSE_MODELS", [Strategy("clauses", 1)])
-    monkeypatch.setattr("bwbb.search.trees.PATIENCE", 10**9)
-    monkeypatch.setattr(clauses, "CONFLICTS_PER_UNIT", 2)
-    monkeypatch.setattr(clauses, "CLAUSES_PER_UNIT", 10**4)
+    monkeypatch.setattr(clauses, "STRATEGIES", [Strategy(clauses.CLAUSES, 1)])
+    monkeypatch.setattr("bwbb.search.frontier.PATIENCE", 10**9)
+    monkeypatch.setattr(learning, "CONFLICTS_PER_UNIT", 2)
+    monkeypatch.setattr(learning, "CLAUSES_PER_UNIT", 10**4)
     graph = generate("regular", [60, 6, 1])
     options = {"decide": 18, "prune": ("clauses",), "certificate": tmp_path / "proof"}
     options |= SEARCH_ALONE

@@ -15,8 +15,8 @@ from bwbb.cache import Cache
 from bwbb.cli.app import run as run_command
 from bwbb.errors import BugError
 from bwbb.families import generate
-from bwbb.search import certifying
-from bwbb.search.spool import Spool
+from bwbb.proofs import self_check as certifying
+from bwbb.proofs.spool import Spool
 from tests.search.support import run
 
 TORUS, WIDTH = generate("torus", [6], shuffle=1), 11

@@ -1,0 +1,128 @@
+"""Checks that a tree's leaves cover every order, and justifies each use of symmetry."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bwbb.checker import walk
+from bwbb.checker.metric import ball_table
+from bwbb.checker.rejection import Oversized, Rejection
+from bwbb.graph import Graph, Integers
+
+WORK_PER_CALL = 10**7
+MOST_SAVED_DEADLINES = 2**26
+MOST_OPEN_SPLITS = 2**24
+MOST_BALL_BYTES = 2**28
+
+FAULTS = {
+    walk.UNKNOWN_TOKEN: "its token cannot start a node",
+    walk.NOT_FAILED: "it is closed by propagation, but propagation does not fail",
+    walk.ALREADY_FAILED: "propagation fails, but the tree goes on",
+    walk.BAD_SPLIT: "its split does not divide the window of a vertex",
+    walk.NOT_CROWDED: "its stretch of positions has room for every window within it",
+    walk.TOO_DEEP: "the tree is oversized: it is too deep",
+}
+
+
+class Tree:
+    """One walk through a tree that is to refute `candidate`."""
+
+    def __init__(self, graph: Graph, candidate: int) -> None:
+        self.graph, self.candidate = graph, candidate
+        self._deadlines = np.full(2 * graph.vertices, graph.vertices - 1, dtype=np.int32)
+        self._state = walk.State(nodes=1)
+        self._tokens = np.empty(0, dtype=np.int32)
+        self._spare_bytes = b""
+
+    @property
+    def nodes(self) -> int:
+        return int(self._state.nodes)
+
+    def open_windows(self, chunks: Iterator[bytes]) -> Iterator[tuple[Integers, Integers]]:
+        """Yield (first, last) at each attached leaf. The rest of the tree is checked on the way."""
+        graph, state, size = self.graph, self._state, self.graph.vertices
+        # Each saved deadline and each split stands for a window that shrank, on one path.
+        most_changes = size * (size + 2) + 1
+        state.tail = 2 * size  # The root revises every slot.
+        walker = walk.Walker(
+            starts=graph.starts.view(np.uint32),
+            neighbours=graph.neighbours.view(np.uint32),
+            next_twin=_twin_cycles(graph),
+            candidate=self.candidate,
+            deadlines=self._deadlines,
+            wanted=np.full(2 * size, walk.NO_LIMIT, np.int32),
+            queue=np.arange(1 << (2 * size).bit_length(), dtype=np.int32),
+            counts=np.zeros(size + 1, np.int32),
+            splits=np.empty((min(most_changes, MOST_OPEN_SPLITS), 3), np.int32),
+            trail=np.empty((min(most_changes, 2 * size + MOST_SAVED_DEADLINES), 2), np.int32),
+            saved_at=np.zeros(2 * size, np.int64),
+            state=state,
+        )
+        sets = walk.BallSets(np.empty((0, 0, 0), np.uint64), np.empty((0, 0), np.uint64))
+        while True:
+            state.work = WORK_PER_CALL
+            status = walk.walk(walker, sets, self._tokens)
+            if status == walk.NEEDS_TOKENS:
+                self._read_more(chunks)
+            elif status == walk.NEEDS_BALLS:
+                if (balls := ball_table(graph, self.candidate, MOST_BALL_BYTES)) is None:
+                    raise self._fault("the graph is oversized for shaving")
+                sets = walk.BallSets(balls, np.empty_like(balls[0]))
+            elif status == walk.AT_LEAF:
+                yield size - 1 - self._deadlines[1::2], self._deadlines[::2].copy()
+            elif status == walk.AT_SYMMETRY:
+                while len(self._tokens) - state.cursor < size + 2:
+                    self._read_more(chunks)
+                self._use_symmetry()
+            elif status == walk.DONE:
+                if state.cursor < len(self._tokens) or self._spare_bytes or any(chunks):
+                    raise Rejection("the tree is followed by more tokens")
+                return
+            elif status != walk.PAUSED:
+                raise self._fault(FAULTS[status])
+
+    def _read_more(self, chunks: Iterator[bytes]) -> None:
+        chunk = next(chunks, None)
+        if chunk is None:
+            raise self._fault("the tree ends with a branch missing")
+        data = self._spare_bytes + chunk
+        fresh = np.frombuffer(data, dtype="<i4", count=len(data) // 4)
+        self._spare_bytes = data[fresh.nbytes :]
+        unread = self._tokens[self._state.cursor :]
+        self._tokens = np.concatenate([unread, fresh], dtype=np.int32)
+        self._state.cursor = 0
+
+    def _use_symmetry(self) -> None:
+        graph, state = self.graph, self._state
+        begin = state.cursor + 2
+        reverse, image = self._tokens[begin - 1], self._tokens[begin : begin + graph.vertices]
+        if reverse not in (0, 1) or not graph.is_order(image):
+            raise self._fault("a symmetry is malformed")
+        tails, heads = graph.edge_ends()
+        if Graph.from_edges(graph.vertices, image[tails], image[heads]).digest != graph.digest:
+            raise self._fault("a symmetry is not an automorphism")
+        windows = self._deadlines.reshape(-1, 2)
+        if not np.array_equal(windows[image], windows[:, ::-1] if reverse else windows):
+            raise self._fault("a symmetry does not keep the windows")
+        vertex, side = divmod(state.slot, 2)
+        state.image = 2 * int(image[vertex]) + (side ^ reverse)
+        state.cursor, state.phase = begin + graph.vertices, walk.EXCLUDING
+
+    def _fault(self, cause: str) -> Rejection:
+        kind = Oversized if "oversized" in cause else Rejection
+        return kind(f"tree node {self.nodes:,}: {cause}")
+
+
+def _twin_cycles(graph: Graph) -> Integers:
+    """Map each vertex to the next in a cycle through its twins.
+
+    No open neighbourhood equals a closed one, and no vertex has twins of both sorts.
+    """
+    next_twin = np.arange(graph.vertices, dtype=np.int32)
+    owners: dict[bytes, int] = {}
+    for vertex in range(graph.vertices):
+        adjacent = graph.adjacent(vertex)
+        for neighbourhood in (adjacent, np.sort(np.append(adjacent, np.int32(vertex)))):
+            owner = owners.setdefault(neighbourhood.tobytes(), vertex)
+            next_twin[vertex], next_twin[owner] = next_twin[owner], next_twin[vertex]
+    return next_twin

@@ -1,0 +1,12 @@
+"""The names and numbers of the certificate format. docs/certificates.md says what they mean."""
+
+from bwbb.graph import Graph
+
+FORMAT, VERSION = "bwbb-certificate", 1
+CLAIM, TREE, LEAVES, LEAF_FILE = "certificate.json", "tree", "leaves.json", "leaves/{}"
+GAMMA_RADIUS, EIGENVALUE_SCALE = 64, 2**12
+FAILED, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = range(7)
+
+
+def identity(graph: Graph) -> dict[str, object]:
+    return {"vertices": graph.vertices, "edges": graph.edges, "sha256": graph.digest}

@@ -1,0 +1,1 @@
+"""Gathers evidence into a certificate, and has the checker judge it."""

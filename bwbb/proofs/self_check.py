@@ -1,0 +1,69 @@
+"""The solver's only calls on the checker: for a new certificate, and for a cached bound."""
+
+import os
+import signal
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from bwbb import interrupts, releases
+from bwbb.atomic import PathLike
+from bwbb.checker.claim import Claim
+from bwbb.checker.rejection import Oversized, Rejection
+from bwbb.checker.verify import accept, require_proof, verify
+from bwbb.errors import InputError
+from bwbb.graph import Graph, Integers
+from bwbb.options import Options
+from bwbb.proofs.writer import write_certificate
+
+CACHE_KEYS = ("tree", "strategy", "releases")
+"""The keys of a witness that a certificate has no use for."""
+
+
+def certify(
+    path: PathLike,
+    graph: Graph,
+    options: Options,
+    warn: Callable[[str], None],
+    lower: int,
+    order: Integers,
+    witness: dict[str, Any],
+    tokens: Iterable[bytes] = (),
+    leaves: Iterable[tuple[dict[str, Any], bytes]] = (),
+) -> None:
+    """If the check fails, raise its Rejection and leave `path` as it was."""
+
+    def check(file: Path) -> None:
+        try:
+            with interrupts.handled_by(signal.default_int_handler):
+                accept(graph, file, options.memory)
+        except KeyboardInterrupt:
+            warn(f"{path}: written without its check, which was interrupted")
+        except Oversized as limit:
+            raise InputError(
+                f"{path}: not written, as it cannot be checked here ({limit}): "
+                "--no-check writes it all the same"
+            ) from None
+
+    witness = {key: value for key, value in witness.items() if key not in CACHE_KEYS}
+    checking = check if options.check else None
+    write_certificate(path, graph, lower, order, witness, tokens, leaves, checking)
+
+
+def proves_more(path: PathLike, graph: Graph, lower: int) -> bool:
+    """Whether the file at `path` is already a certificate of a higher lower bound."""
+    return os.path.isfile(path) and (verify(graph, path).lower or 0) > lower
+
+
+def objection_to(graph: Graph, lower: int, witness: object, upper: int) -> str | None:
+    """Why a stored lower bound is not to be believed. A tree is too dear to walk again."""
+    if lower > upper:
+        return "exceeds the bandwidth of an order"
+    try:
+        require_proof(claim := Claim.about(graph, lower, upper, witness))
+    except Rejection as rejection:
+        return f"is not proven: {rejection}"
+    makers = claim.witness.get("releases", [releases.UNNAMED])
+    if claim.witness["kind"] == "tree" and (faulty := releases.FAULTY.intersection(makers)):
+        return f"rests on the work of release {min(faulty)}, which had a fault"
+    return None

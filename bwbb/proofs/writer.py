@@ -1,0 +1,58 @@
+"""Writes a certificate. Nothing here has to be trusted, and nothing here is compiled."""
+
+import json
+import zipfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwbb.atomic import PathLike, replacing
+from bwbb.graph import Graph
+from bwbb.model.certificate import CLAIM, FORMAT, LEAF_FILE, LEAVES, TREE, VERSION, identity
+
+
+def write_certificate(
+    path: PathLike,
+    graph: Graph,
+    lower: int,
+    order: ArrayLike,
+    witness: dict[str, Any],
+    tree: Iterable[bytes] = (),
+    leaves: Iterable[tuple[dict[str, Any], bytes]] = (),
+    check: Callable[[Path], None] | None = None,
+) -> None:
+    """Write the file whole or not at all. `tree` is read to its end first, then `leaves`."""
+    claim = {
+        "format": FORMAT,
+        "version": VERSION,
+        "graph": identity(graph),
+        "lower": lower,
+        "upper": graph.bandwidth(order),
+        "order": np.asarray(order),
+        "witness": {"subgraph": None, **witness},
+    }
+    with (
+        replacing(path, check) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+
+        def add(name: str, chunks: Iterable[bytes]) -> None:
+            with archive.open(name, "w", force_zip64=name == TREE) as member:
+                for chunk in chunks:
+                    member.write(chunk)
+
+        add(CLAIM, [_json(claim)])
+        if witness["kind"] == "tree":
+            add(TREE, tree)
+            descriptions = []
+            for index, (description, data) in enumerate(leaves):
+                add(LEAF_FILE.format(index), [data])
+                descriptions.append(description)
+            add(LEAVES, [_json(descriptions)])
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":"), default=lambda array: array.tolist()).encode()

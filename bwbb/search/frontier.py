@@ -1,0 +1,215 @@
+"""The coordinator's view of one tree: its open nodes, and where the closed ones' evidence is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any
+
+from bwbb import releases
+from bwbb.cache import Cache
+from bwbb.graph import Graph
+from bwbb.machine import Allowance
+from bwbb.methods.interface import PROPAGATION, Outcome, Part, Question, Strategy, Task
+from bwbb.model.certificate import FAILED
+from bwbb.options import Options
+from bwbb.proofs.spool import Spool
+from bwbb.results import Stats
+from bwbb.tree import windows
+from bwbb.tree.nodes import Node, Page, Step
+
+PATIENCE = 20_000
+"""Work after which a node is split. It bounds a solver's memory, and the size of its proof."""
+SHORT_PATIENCE = 4_000
+"""The same, where a node that is no larger has already needed splitting."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the trees of one run share."""
+
+    graph: Graph
+    cache: Cache
+    stats: Stats
+    certifying: bool
+    caching: bool
+    stopping: Callable[[], bool]
+    allowance: Allowance
+    options: Options
+
+    def question(self, strategy: Strategy, part: Part, candidate: int) -> Question:
+        return Question(strategy, part, candidate, self.options, self.allowance.model_bytes)
+
+
+@dataclass(eq=False)
+class OpenNode:
+    node: Node
+    work: float = 0
+    slot: str | None = None
+    """Where its solver lives, once started."""
+    busy: bool = False
+    serial: int = field(default_factory=count().__next__)
+
+
+def tree_name(part: Part, strategy: Strategy | str) -> str:
+    return f"{strategy} on {part.graph.digest[:16]}"
+
+
+class Tree:
+    """The candidate is refuted when no node is open. Whatever the cache has closed stays closed."""
+
+    def __init__(
+        self,
+        context: Context,
+        part: Part,
+        strategy: Strategy,
+        candidate: int,
+        effort: dict[str, Any] | None = None,
+    ) -> None:
+        self.part, self.strategy, self.candidate = part, strategy, candidate
+        self.name = tree_name(part, strategy)
+        self.open: list[OpenNode] = []
+        self.nodes = 0
+        self.failed = self.inherits = self._has_leaves = False
+        self._releases: set[str] = set()
+        effort = effort or {}
+        self.work: float = effort.get("work", 0)
+        self.futile: bool = effort.get("futile", False)
+        self._split_share: float = effort.get("split_share", 2.0)
+        self._earlier_work: dict[str, float] = effort.get("nodes", {})
+        self._context = context
+        self.question = context.question(strategy, part, candidate)
+        self.spool = Spool()
+        _ = part.twins  # Found once here, they travel with every task.
+
+        whole = windows.whole(part.graph.vertices)
+        deadlines = windows.propagated(part.graph, candidate, whole)
+        self.root = Node.single(whole if deadlines is None else deadlines, 1.0, symmetric=True)
+        if deadlines is None:
+            self._keep(self.root, Step.of_tokens([[FAILED]]))
+        else:
+            self._adopt((self.root,))
+
+    @property
+    def progress(self) -> float:
+        """A guess at the part of the tree that is closed."""
+        return max(0.0, 1 - sum(entry.node.share for entry in self.open))
+
+    @property
+    def reason(self) -> str:
+        words = self.strategy.method.words(self.question) if self._has_leaves else PROPAGATION
+        tree = f"a tree of {self.nodes:,} nodes" if self.nodes > 1 else "the root"
+        return f"{words} refutes {self.candidate} ({tree})"
+
+    @property
+    def witness(self) -> dict[str, Any]:
+        """A certificate's witness, with the keys by which a later run finds and judges it."""
+        keys = {
+            "tree": self.name,
+            "strategy": str(self.strategy),
+            "releases": sorted(self._releases),
+        }
+        return {"kind": "tree", "candidate": self.candidate, **keys}
+
+    def next_node(self, slot: str) -> OpenNode | None:
+        """The node that `slot` has started, or else the deepest that nobody has."""
+        waiting = [entry for entry in self.open if not entry.busy]
+        for wanted in (slot, None):
+            for entry in reversed(waiting):
+                if entry.slot == wanted:
+                    return entry
+        return None
+
+    def task(self, entry: OpenNode) -> Task:
+        context, method, fresh = self._context, self.strategy.method, entry.slot is None
+        patience = SHORT_PATIENCE if entry.node.share >= self._split_share else PATIENCE
+        # Building a model is no sign that its node is hard.
+        patience += int(self.question.entry_cost or 0) // 2
+        task = Task(
+            **vars(self.question),
+            node=entry.node,
+            root=entry.node is self.root,
+            patience=patience - entry.work,
+            logging=context.certifying or context.caching,
+        )
+        if method.resident and context.caching:
+            task = replace(task, pages=self._pages(entry.node) if fresh else ())
+        return replace(task, recalled=method.recall(task, context.cache)) if fresh else task
+
+    def record(self, entry: OpenNode, outcome: Outcome) -> None:
+        cache, stats, step = self._context.cache, self._context.stats, outcome.step
+        self.work += outcome.work
+        entry.work += outcome.work
+        self.futile |= outcome.futile or outcome.order is not None
+        self.failed |= outcome.failed
+        self.strategy.method.account(self.question, outcome, cache, stats)
+        if page := outcome.page:
+            cache.save_step(*self._key(page.key), page.outline, page.log)
+        if step is None:
+            return
+        if step.children and entry.work >= PATIENCE:
+            self._split_share = min(self._split_share, entry.node.share)
+        cache.save_step(*self._key(entry.node.key), step.outline(), step.evidence)
+        if self.strategy.method.resident:
+            cache.drop_pages(*self._key(entry.node.key))
+        stats.nodes += step.nodes
+        stats.of(self.strategy.method.name).nodes += step.nodes
+        self._keep(entry.node, step)
+        self.open.remove(entry)
+        self._adopt(step.children)
+
+    def save_effort(self) -> None:
+        record = {
+            "work": int(self.work),
+            "futile": self.futile,
+            "split_share": self._split_share,
+            "nodes": {entry.node.key.hex(): int(entry.work) for entry in self.open if entry.work},
+        }
+        self._context.cache.save_effort(self._context.graph, self.candidate, self.name, record)
+
+    def _key(self, key: bytes) -> tuple[Graph, int, str, bytes]:
+        return self._context.graph, self.candidate, self.name, key
+
+    def _pages(self, node: Node) -> tuple[Page, ...]:
+        context, key, pages = self._context, Page.first_key(node), []
+        while not context.stopping() and (stored := context.cache.load_evidence(*self._key(key))):
+            if not (page := Page(key, *stored)).is_sound:
+                context.cache.drop_pages(*self._key(node.key))
+                return ()
+            pages.append(page)
+            key, self.inherits = page.next_key, True
+            self._releases.add(page.leaf.get("release", releases.UNNAMED))
+        return tuple(pages)
+
+    def _adopt(self, nodes: tuple[Node, ...]) -> None:
+        """Open `nodes`, the first on top, less what another run has closed."""
+        context, pending = self._context, list(nodes)
+        while pending:
+            node = pending.pop()
+            if context.stopping() or (step := self._load(node)) is None:
+                self.open.append(OpenNode(node, self._earlier_work.get(node.key.hex(), 0)))
+                continue
+            context.stats.resumed_nodes += step.nodes
+            self.strategy.method.account(self.question, None, context.cache, context.stats)
+            self.inherits = True
+            self._keep(node, step)
+            pending += step.children
+
+    def _load(self, node: Node) -> Step | None:
+        cache = self._context.cache
+        key, step = self._key(node.key), None
+        if self._context.certifying:
+            if logged := cache.load_evidence(*key):
+                step = Step.from_outline(*logged)
+        elif stored := cache.load_step(*key):
+            step = Step.from_outline(stored[0])
+        if step and step.release in releases.FAULTY:
+            cache.drop_step(*key)
+            return None
+        return step
+
+    def _keep(self, node: Node, step: Step) -> None:
+        self.nodes += step.nodes
+        self._releases.add(step.release)
+        self._has_leaves |= step.leaf is not None
+        if self._context.certifying:
+            self.spool.add(node, step)

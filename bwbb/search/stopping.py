@@ -1,0 +1,44 @@
+"""When a run must stop: its time, its work, or Ctrl-C."""
+
+import math
+from contextlib import AbstractContextManager
+
+from bwbb import clock, interrupts
+from bwbb.options import Options
+from bwbb.results import Status
+
+
+class Limits:
+    def __init__(self, options: Options, started: float) -> None:
+        self.work = 0.0
+        self._started = started
+        self._seconds = math.inf if options.time_limit is None else options.time_limit
+        self._most_work = math.inf if options.work_limit is None else options.work_limit
+        self._interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def work_left(self) -> float:
+        """What one more task may take, if its result is to come back in time."""
+        return min(self._most_work - self.work, 600 * self.seconds_left)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._seconds - self.seconds
+
+    def reached(self) -> Status | None:
+        if self._interrupted:
+            return "interrupted"
+        if self.seconds >= self._seconds:
+            return "time_limit"
+        return "work_limit" if self.work >= self._most_work else None
+
+    def must_hurry(self) -> bool:
+        return self.reached() in ("interrupted", "time_limit")
+
+    def catching_interrupts(self) -> AbstractContextManager[None]:
+        """Turn Ctrl-C into a request to stop, so that it never lands in half-done bookkeeping."""
+        return interrupts.handled_by(lambda *_: setattr(self, "_interrupted", True))

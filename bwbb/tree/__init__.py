@@ -1,0 +1,1 @@
+"""Nodes, the rules that narrow their windows, and splits. Every method that proves shares them."""

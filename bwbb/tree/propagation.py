@@ -1,0 +1,205 @@
+"""Window propagation, compiled.
+
+Windows are kept as deadlines, so that one piece of code serves both ends of the ordering:
+`deadlines[0, v]` is the last position that v may take, and `deadlines[1, v]` is the same counted
+from the right. docs/certificates.md states the rules. The checker must reach the very same
+fixpoint, so that fixpoint is part of the certificate format.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwbb.compiled import Record, helper, kernel
+from bwbb.graph import Graph, Integers, Table
+
+STEPS_PER_UNIT = 700_000
+ALIVE = -1
+
+unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
+
+
+class Meter(Record):
+    steps: int
+
+
+class Propagator(NamedTuple):
+    """A graph and a candidate, with working space."""
+
+    starts: Integers
+    neighbours: Integers
+    candidate: int
+    meter: Meter
+    seen: Table
+    """A fixpoint with wider windows than the node at hand: only what differs is revisited."""
+    queue: Integers
+    queued: Integers
+    tally: Integers
+    """For counting sorts. It keeps nothing from one to the next."""
+    first_due: Integers
+    """With `next_due`, a list of the vertices with each last position."""
+    next_due: Integers
+    free_seat: Integers
+    """For each position, a later one that may be free."""
+
+    @classmethod
+    def of(cls, graph: Graph, candidate: int) -> "Propagator":
+        """At first, every vertex counts as changed."""
+        rows = np.full((8, graph.vertices), graph.vertices, np.int32)
+        return cls(graph.starts, graph.neighbours, candidate, Meter(), rows[:2], *rows[2:])
+
+
+@helper
+def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
+    """Shrink the windows to the fixpoint. Return the steps taken, negated on failure."""
+    starts, neighbours, candidate, size = (
+        work.starts,
+        work.neighbours,
+        work.candidate,
+        len(work.queue),
+    )
+    queue, queued, tally = work.queue, work.queued, work.tally
+    steps, side, settled = 0, 1, 0
+    while settled < 2:
+        side = 1 - side
+        own, opposite, seen = deadlines[side], deadlines[1 - side], work.seen[side]
+        head = waiting = changes = 0
+        for vertex in range(size):
+            changes += own[vertex] < seen[vertex]
+            queued[vertex] = 0
+        settled = 1 if changes else settled + 1
+        steps += size
+        if not changes:
+            continue
+
+        for vertex in range(size):
+            if own[vertex] < seen[vertex]:
+                if own[vertex] + opposite[vertex] < size - 1:
+                    return -steps
+                reach = own[vertex] + candidate + 1
+                steps += starts[vertex + 1] - starts[vertex]
+                for arc in range(starts[vertex], starts[vertex + 1]):
+                    other = unsigned(neighbours[unsigned(arc)])
+                    degree = starts[other + 1] - starts[other]
+                    if reach - degree < own[other] and not queued[other]:
+                        queued[other] = 1
+                        queue[unsigned(waiting)] = other
+                        waiting += 1
+        while waiting:
+            current = unsigned(queue[unsigned(head)])
+            head = head + 1 if head + 1 < size else 0
+            waiting -= 1
+            queued[current] = 0
+            begin, end = starts[current], starts[current + 1]
+            degree, earliest = end - begin, size
+            steps += degree + 4
+            for arc in range(begin, end):
+                earliest = min(earliest, own[unsigned(neighbours[unsigned(arc)])])
+            if earliest + candidate + 1 - degree >= own[current]:
+                continue
+            # A counting sort. Deadlines over `degree` past the earliest cannot crowd it.
+            steps += 3 * degree
+            for offset in range(degree + 1):
+                tally[offset] = 0
+            for arc in range(begin, end):
+                offset = own[unsigned(neighbours[unsigned(arc)])] - earliest
+                tally[unsigned(min(offset, degree))] += 1
+            room = crowding = 0
+            for offset in range(degree):
+                room += 1 - tally[offset]
+                crowding = min(crowding, room)
+            deadline = earliest + crowding + candidate
+            if deadline < own[current]:
+                own[current] = deadline
+                if deadline + opposite[current] < size - 1:
+                    return -steps
+                steps += 2 * degree
+                reach = deadline + candidate + 1
+                for arc in range(begin, end):
+                    other = unsigned(neighbours[unsigned(arc)])
+                    degree = starts[other + 1] - starts[other]
+                    if reach - degree < own[other] and not queued[other]:
+                        queued[other] = 1
+                        tail = head + waiting
+                        queue[unsigned(tail if tail < size else tail - size)] = other
+                        waiting += 1
+
+        steps += 2 * size
+        for position in range(size):
+            tally[position] = 0
+        for vertex in range(size):
+            tally[unsigned(own[vertex])] += 1
+            seen[vertex] = own[vertex]
+        due = full = 0
+        for position in range(size):
+            due += tally[position]
+            if due > position + 1:
+                return -steps
+            tally[position] = full
+            if due == position + 1:
+                full = due
+        if tally[size - 1]:
+            for vertex in range(size):
+                opposite[vertex] = min(opposite[vertex], size - 1 - tally[unsigned(own[vertex])])
+    return steps
+
+
+@helper
+def crowded_stretch(work: Propagator, deadlines: Table) -> int:
+    """Positions a..b that hold more windows than they have room for, as a * n + b, or else 0.
+
+    Seat the vertices by deadline, each at its first free position. Propagation has already
+    seen to stretches that touch an end, so windows that do are left out.
+    """
+    size = deadlines.shape[1]
+    due, behind, free = work.first_due, work.next_due, work.free_seat
+    inner, narrowest = 0, size
+    for vertex in range(size):
+        inside = max(deadlines[0, vertex], deadlines[1, vertex]) < size - 1
+        inner += inside
+        width = deadlines[0, vertex] + deadlines[1, vertex] - size + 2
+        narrowest = min(narrowest, width if inside else size)
+    if inner <= narrowest:
+        return 0
+    for position in range(size):
+        due[position], free[position] = -1, position
+    for vertex in range(size):
+        if max(deadlines[0, vertex], deadlines[1, vertex]) < size - 1:
+            last = unsigned(deadlines[0, vertex])
+            behind[vertex], due[last] = due[last], vertex
+    for position in range(size):
+        waiting = due[position]
+        while waiting >= 0:
+            seat = unsigned(size - 1 - deadlines[1, unsigned(waiting)])
+            while free[seat] != seat:
+                free[seat] = free[unsigned(free[seat])]
+                seat = unsigned(free[seat])
+            if seat > position:
+                begin = position
+                while free[begin - 1] != begin - 1:
+                    begin -= 1
+                return begin * size + position
+            free[seat] += 1
+            waiting = behind[unsigned(waiting)]
+    return 0
+
+
+@helper
+def settle(work: Propagator, deadlines: Table) -> int:
+    """Propagate. Return ALIVE, or else the node's crowded stretch, or 0 if propagation fails."""
+    steps = reach_fixpoint(work, deadlines)
+    work.meter.steps += abs(steps) + 4 * deadlines.shape[1]
+    return (crowded_stretch(work, deadlines) or ALIVE) if steps > 0 else 0
+
+
+@helper
+def start_child(work: Propagator, source: Table, target: Table) -> None:
+    """Start a child of the propagated node `source`."""
+    for side in range(2):
+        for vertex in range(source.shape[1]):
+            target[side, vertex] = work.seen[side, vertex] = source[side, vertex]
+
+
+@kernel
+def propagate(work: Propagator, deadlines: Table) -> bool:
+    return reach_fixpoint(work, deadlines) > 0

@@ -1,0 +1,1 @@
+"""Where tasks run: a thread, worker processes, or a Dask cluster."""
