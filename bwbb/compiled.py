@@ -128,10 +128,15 @@ def _warn_of_no_cache() -> None:
     )
 
 
-def helper(function: Function) -> Function:
+def helper(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call. It needs no Python wrapper, which saves time."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
+    options |= {"no_cpython_wrapper": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
+
+
+def loose_helper(function: Function) -> Function:
+    """A helper whose sums may be taken in any order, so that they can be vectorised."""
+    return helper(function, fastmath=True)
 
 
 @intrinsic

@@ -12,6 +12,12 @@ def distances(graph: Graph, source: int) -> Integers:
     return _search(graph, [source], graph.vertices)[0]
 
 
+def all_distances(graph: Graph) -> Table:
+    """Between every two vertices, or n where there is no path."""
+    table = np.array([distances(graph, vertex) for vertex in range(graph.vertices)])
+    return np.where(table < 0, np.int32(graph.vertices), table)
+
+
 def ball_sizes(graph: Graph, centres: ArrayLike, radius: int) -> Integers:
     """Entry (i, h) counts the vertices within h edges of `centres[i]`, for h up to `radius`."""
     return _search(graph, centres, radius)[1]

@@ -17,7 +17,7 @@ SEARCH = (
     f"{LIMITS}, cache=None, sdp_solver='auto', prune=('sdp', 'clauses'), scheduler=None, "
     "certificate=None, check=True, progress=None, **reading"
 )
-MODEL = "r=1, *, model='facial', signs='all', triangles=False, iterations=2000"
+MODEL = "r=1, *, model='facial', signs='all', triangles=False, distances=False, iterations=2000"
 SDP = f"{LIMITS}, cache=None, sdp_solver='auto'"
 PROOF = "certificate=None, check=True, progress=None, **reading"
 FUNCTIONS = {
@@ -63,7 +63,7 @@ READER = "--format --drop-zeros --encoding --header --no-header --delimiter --me
 RUN = f"{READER} --json --quiet -q --time-limit --work-limit --threads --seed --memory-limit"
 OUTPUTS = "--order --matrix --plot"
 CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
-RELAXING = f"{CACHED} --r --model --signs --triangles --iterations"
+RELAXING = f"{CACHED} --r --model --signs --triangles --distances --iterations"
 OPTIONS = {
     "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats",
     "decide": f"{CACHED} {OUTPUTS} --prune --scheduler --stats",

@@ -34,6 +34,7 @@ def relax(
     model: str = "facial",
     signs: str = "all",
     triangles: bool = False,
+    distances: bool = False,
     iterations: int = 2000,
     accuracy: float = 0.005,
     time_limit: float | None = None,
@@ -57,7 +58,9 @@ def relax(
     require("sizes", sizes, Iterable, "a sequence of whole numbers")
     sizes = [whole("each size", size) for size in sizes]
     require_paths(export=export)
-    request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
+    request = Request(
+        whole("r", r), model, signs, triangles, distances, whole("iterations", iterations)
+    )
     options = arguments.options(
         time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
     )
@@ -81,6 +84,7 @@ def bound(
     model: str = "facial",
     signs: str = "all",
     triangles: bool = False,
+    distances: bool = False,
     iterations: int = 2000,
     time_limit: float | None = None,
     work_limit: int | None = None,
@@ -96,7 +100,9 @@ def bound(
 ) -> "BoundResult":
     """The best lower bound on the bandwidth that relaxations with this many `blocks` give."""
     blocks = whole("blocks", blocks)
-    request = Request(whole("r", r), model, signs, triangles, whole("iterations", iterations))
+    request = Request(
+        whole("r", r), model, signs, triangles, distances, whole("iterations", iterations)
+    )
     options = arguments.options(
         time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
     )
@@ -114,10 +120,12 @@ class Request:
     model: str
     signs: str
     triangles: bool
+    distances: bool
     iterations: int
 
     def __post_init__(self) -> None:
-        require("triangles", self.triangles, bool | np.bool, "True or False")
+        for name in "triangles", "distances":
+            require(name, getattr(self, name), bool | np.bool, "True or False")
 
     def relax(
         self, job: Job, sizes: Sequence[int], accuracy: float, export: PathLike | None
@@ -134,13 +142,14 @@ class Request:
                     export,
                     model=self.model,
                     signs=self.signs,
+                    distances=self.distances,
                     memory=_memory(job),
                 )
         with self._keywords(job) as keywords:
             result = enclosure.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
         if job.certificate is not None:
             blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
-            _certify(job, result.bandwidth_lower or 0, result, blocked)
+            _certify(job, self.distances, result.bandwidth_lower or 0, result, blocked)
         return replace(result, seconds=job.seconds)
 
     def bound(self, job: Job, blocks: int) -> "BoundResult":
@@ -149,7 +158,7 @@ class Request:
         with self._keywords(job) as keywords:
             result = bisection.bound(job.input.graph, blocks, self.reach, **keywords)
         if job.certificate is not None:
-            _certify(job, result.lower, result)
+            _certify(job, self.distances, result.lower, result)
         return replace(result, seconds=job.seconds)
 
     @contextmanager
@@ -167,6 +176,7 @@ class Request:
                 "solver": options.sdp_solver,
                 "model": self.model,
                 "signs": self.signs,
+                "distances": self.distances,
                 "triangles": self.triangles,
                 "iterations": self.iterations,
                 "time_limit": None if limit is None else max(0, limit - job.seconds),
@@ -196,7 +206,9 @@ def _memory(job: Job) -> int:
     return job.options.memory - PROCESS_BYTES
 
 
-def _certify(job: Job, lower: int, result: "BoundResult | RelaxResult", *orders: Integers) -> None:
+def _certify(
+    job: Job, distances: bool, lower: int, result: "BoundResult | RelaxResult", *orders: Integers
+) -> None:
     """The witness is a tree of one node, which the dual closes unless propagation does."""
     from bwbb.proofs.self_check import Rejection, certify
     from bwbb.tree import windows
@@ -208,7 +220,12 @@ def _certify(job: Job, lower: int, result: "BoundResult | RelaxResult", *orders:
     if result.dual:
         witness, token = {"kind": "tree", "candidate": lower - 1}, FAILED
         if windows.propagated(graph, lower - 1, windows.whole(graph.vertices)) is not None:
-            leaf = {"kind": "dual", "sizes": result.sizes, "reach": result.r, "windows": False}
+            leaf: dict[str, Any] = {
+                "kind": "distance-dual",
+                "sizes": result.sizes,
+                "windows": False,
+            }
+            leaf |= {} if distances else {"kind": "dual", "reach": result.r}
             token, leaves = LEAF, [(leaf, result.dual)]
         tokens = [token.to_bytes(4, "little")]
     elif lower:  # Any edge proves 1.

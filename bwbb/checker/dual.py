@@ -26,7 +26,8 @@ def proves(relaxation: Relaxation, data: bytes, value: float = 0) -> bool:
         relaxation.graph.vertices + 1
     )
     rest = np.subtract(relaxation.cost(), slack, out=slack)
-    rest -= triangle_matrix(triangles, len(rest))
+    if len(triangles):
+        rest -= triangle_matrix(triangles, len(rest))
     _lift(rest, relaxation.equations())
     return _eigenvalues_exceed(rest, needed)
 

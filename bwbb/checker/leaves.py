@@ -9,6 +9,7 @@ import numpy as np
 from bwbb.checker.archive import Archive
 from bwbb.checker.coverage import Tree
 from bwbb.checker.dual import proves
+from bwbb.checker.metric import distances
 from bwbb.checker.rejection import (
     Oversized,
     Record,
@@ -24,7 +25,7 @@ from bwbb.model.certificate import LEAF_FILE, LEAVES, TREE
 from bwbb.model.dual_bytes import MAX_ORDER
 from bwbb.model.formula import Formula, encode
 from bwbb.model.partition import Partition
-from bwbb.model.relaxation import Relaxation
+from bwbb.model.relaxation import Relaxation, Spacing
 
 MOST_LIST_BYTES = 2**26
 MOST_LEAF_BYTES = 2**29
@@ -54,7 +55,7 @@ class Leaf:
 
                 formula = self.formula()
                 check_proof(formula.variables, formula.literals, self.data)
-            elif self.description.get("kind") == "dual":
+            elif self.description.get("kind") in ("dual", "distance-dual"):
                 self._check_dual()
             else:
                 raise Rejection("it is of an unknown kind")
@@ -85,19 +86,23 @@ class Leaf:
         sizes = tuple(integers(self.description, "sizes", 1, size).tolist())
         if sum(sizes) != size or not 3 <= len(sizes) <= MAX_ORDER:
             raise Rejection(f'"sizes" must split the vertices into 3 to {MAX_ORDER} blocks')
-        partition = Partition(sizes, integer(self.description, "reach", 1, len(sizes) - 2))
-        if partition.refutes < self.candidate:
-            raise Rejection(f"its partition refutes {partition.refutes}, not {self.candidate}")
         windows = self.description.get("windows")
         if not isinstance(windows, bool):
             raise Rejection('"windows" must be true or false')
         first, last = (self.first, self.last) if windows else np.tile([[0], [size - 1]], size)
-        if size > MAX_ORDER:
+        partition, spacing = Partition(sizes), None
+        blocks = partition.block_of(first), partition.block_of(last)
+        if (order := 1 + size + int(np.subtract(*blocks[::-1]).sum())) > MAX_ORDER:
             raise Oversized("its relaxation is oversized")
-        relaxation = Relaxation(
-            self.graph, partition, partition.block_of(first), partition.block_of(last)
-        )
-        _require_memory(ENTRY_BYTES * min(relaxation.order, MAX_ORDER) ** 2, self.memory)
+        _require_memory(ENTRY_BYTES * order**2, self.memory)
+        if self.description["kind"] == "dual":
+            partition = Partition(sizes, integer(self.description, "reach", 1, len(sizes) - 2))
+            if partition.refutes < self.candidate:
+                raise Rejection(f"its partition refutes {partition.refutes}, not {self.candidate}")
+        else:
+            table = np.array([distances(self.graph, vertex) for vertex in range(size)])
+            spacing = Spacing(self.candidate, table, (first, last))
+        relaxation = Relaxation(self.graph, partition, *blocks, spacing=spacing)
         if not proves(relaxation, self.data):
             raise Rejection("its dual gives no positive bound")
 

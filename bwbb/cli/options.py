@@ -177,6 +177,12 @@ class Relaxing:
     triangles: Annotated[
         bool, Option("--triangles", help="Add triangle inequalities as cutting planes.")
     ] = False
+    distances: Annotated[
+        bool,
+        Option(
+            "--distances", help="Count every two vertices that lie too far apart, not only edges."
+        ),
+    ] = False
     iterations: Annotated[
         int, Option("--iterations", metavar="N", help="The most iterations of one relaxation.")
     ] = 2000
@@ -184,7 +190,9 @@ class Relaxing:
     def request(self) -> "Request":
         from bwbb.api.relaxing import Request
 
-        return Request(self.r, self.model, self.signs, self.triangles, self.iterations)
+        return Request(
+            self.r, self.model, self.signs, self.triangles, self.distances, self.iterations
+        )
 
 
 @dataclass(frozen=True)

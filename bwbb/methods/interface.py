@@ -108,6 +108,8 @@ class Outcome:
     """This strategy cannot refute this candidate, nor a larger one."""
     failed: bool = False
     """This run must do without the tree, for a cause that a later run may not meet."""
+    outlook: int | None = None
+    """The largest candidate that the strategy now expects to refute without branching."""
     hint: Integers | None = None
     """An order of about the right shape, for a method that seeks orders."""
     lessons: Any = None
@@ -132,10 +134,10 @@ class Method(ABC):
     """Whether it ends on every candidate, met or refuted, and can tell how far it has come."""
     resident: bool = True
     """Whether a job keeps a solver in its worker from one task to the next."""
-    strikes_early: bool = False
-    """Whether it does best at the root, so that a need to branch says that it aims too high."""
+    steers: bool = False
+    """Whether its jobs choose the next candidate, by their `outlook`."""
     at_once: int = 99
-    """How many of its arms may run. The next strategy starts when one has nothing left to try."""
+    """How many of its arms may run. The next strategy starts when one expects no more."""
 
     @abstractmethod
     def strategies(self, options: Options) -> list[Strategy]: ...

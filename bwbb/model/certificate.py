@@ -2,7 +2,7 @@
 
 from bwbb.graph import Graph
 
-FORMAT, VERSION = "bwbb-certificate", 1
+FORMAT, VERSION = "bwbb-certificate", 2
 CLAIM, TREE, LEAVES, LEAF_FILE = "certificate.json", "tree", "leaves.json", "leaves/{}"
 GAMMA_RADIUS, EIGENVALUE_SCALE = 64, 2**12
 FAILED, SPLIT, MIRROR_SPLIT, LEAF, SYMMETRY, CROWDED, SHAVE = range(7)

@@ -41,6 +41,7 @@ def bound(
     solver: str = "auto",
     model: str = "facial",
     signs: str = "all",
+    distances: bool = False,
     triangles: bool = False,
     iterations: int = 2000,
     time_limit: float | None = None,
@@ -73,8 +74,8 @@ def bound(
         partition = Partition.cyclic(graph.vertices, candidate, blocks, its_reach)
         if partition is None or candidate in settled or status in ("time_limit", "work_limit"):
             return False
-        relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs, memory)
-        stored = load_root(store, relaxation, variant_name(model, signs, triangles))
+        relaxation = checked_relaxation(graph, partition.sizes, its_reach, signs, distances, memory)
+        stored = load_root(store, relaxation, variant_name(relaxation, model, triangles))
         thorough = bool(stored and stored.record.get("thorough"))
         if stored and (stored.bound or (stored.hopeless and (thorough or not patient))):
             reused += 1

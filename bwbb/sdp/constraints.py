@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.model.dual_bytes import TRIANGLE_FORMS
-from bwbb.model.relaxation import Matrix, Relaxation
+from bwbb.model.relaxation import Matrix, Relaxation, bordered
 from bwbb.sdp.engine import EngineError
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Model:
         order = relaxation.order
         kept = ~last if name == "reduced" else np.ones(order, dtype=bool)
         corner = self._constraints(0, 0, 0, 1, np.ones(1))
-        parts = [corner, self.entries(relaxation.exclusive() & kept & kept[:, None])]
+        parts = [corner, self.entries(bordered(relaxation.exclusive()) & kept & kept[:, None])]
         if name != "facial":
             own = np.flatnonzero(kept)[1:, None]  # Y[i, i] = Y[i, 0]
             index = np.arange(len(own))[:, None]

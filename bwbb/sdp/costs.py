@@ -7,9 +7,11 @@ from bwbb.graph import Graph
 from bwbb.model.dual_bytes import MAX_ORDER
 from bwbb.model.partition import Partition
 
-ADMM_ENTRY_BYTES = 72
+ADMM_ENTRY_BYTES = 48
 """To solve and to check, for each entry of Y."""
-SIGN_ITERATIONS, VALUE_ITERATIONS, USUAL_ACCURACY = 100, 500, 0.005
+USUAL_RANK = 0.12
+"""As a share of a sector."""
+SIGN_ITERATIONS, VALUE_ITERATIONS, USUAL_ACCURACY = 50, 500, 0.005
 MOSEK_ROUNDS = 5
 CUTS_PER_ROW = 6
 """Sign constraints that one of MOSEK's rounds adds, for each row of Y."""
@@ -40,20 +42,43 @@ def footprint(
         peak += SCHUR_ENTRY_BYTES * count**2
         return Footprint(order, peak, MOSEK_ROUNDS * round_work(count, inner))
     odd = vertices * (blocks // 2)
-    each = iteration_work(order, [inner - odd, odd] if partition.is_nearly_palindrome else [inner])
+    sectors = [(inner, order)]
+    if partition.is_nearly_palindrome:
+        sectors = [(inner - odd, order - odd), (odd, odd)]
+    each = sweep_work(sum(rows**2 for _, rows in sectors))
+    for dimension, rows in sectors:
+        following = is_worth_following(dimension, count := int(USUAL_RANK * dimension))
+        each += krylov_work(rows, count) if following else spectrum_work(dimension)
     if accuracy is None:
-        return Footprint(order, peak, SIGN_ITERATIONS * each)
+        return Footprint(order, peak, SIGN_ITERATIONS * each + check_work(order))
     return Footprint(order, peak, VALUE_ITERATIONS * math.sqrt(USUAL_ACCURACY / accuracy) * each)
 
 
-def iteration_work(order: int, sector_orders: list[int]) -> float:
-    eigenvalues = sum(6e-5 * size**2 + 5e-8 * size**3 for size in sector_orders)
-    return 0.3 + 1.2e-5 * order**2 + eigenvalues
+def spectrum_work(dimension: int) -> float:
+    return 8e-5 * dimension**2 + 9e-8 * dimension**3
+
+
+def krylov_work(rows: int, vectors: int) -> float:
+    """With the product that makes the projection."""
+    return 0.5 + 1e-7 * rows**2 * vectors + 5e-7 * rows * vectors**2 + spectrum_work(2 * vectors)
+
+
+def is_worth_following(dimension: int, vectors: int) -> bool:
+    """A Krylov step is not exact, so it must be well ahead."""
+    return dimension >= 250 and vectors <= 0.3 * dimension
+
+
+def sweep_work(entries: int) -> float:
+    return 0.3 + 2e-6 * entries
+
+
+def layout_work(order: int) -> float:
+    return 1 + 4e-5 * order**2
 
 
 def check_work(order: int) -> float:
     """To encode a dual and compute its rigorous bound."""
-    return 1 + 1.2e-4 * order**2 + 1.5e-7 * order**3
+    return 2 + 1.3e-4 * order**2 + 6e-9 * order**3
 
 
 def round_work(constraints: int, order: int) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from bwbb.errors import InputError
 from bwbb.graph import Graph, Integers
 from bwbb.model.partition import Partition
+from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.budget import Budget, Progress
 from bwbb.sdp.min_part import far_edges
 from bwbb.sdp.request import check_choices, checked_relaxation
@@ -24,7 +25,7 @@ class RelaxResult:
     sizes: tuple[int, ...]
     r: int
     lower: float  # Rigorous, on minPart. It is 0 unless `dual` proves more.
-    upper: int  # The far edges of `blocks`.
+    upper: int  # The far edges of `blocks`, or with distances its far pairs.
     bandwidth_lower: int | None  # By Theorem 1, if `lower` is positive.
     bandwidth_upper: int | None  # By Theorem 2, if `upper` is 0.
     solver: str
@@ -52,6 +53,7 @@ def relax(
     solver: str = "auto",
     model: str = "facial",
     signs: str = "all",
+    distances: bool = False,
     triangles: bool = False,
     accuracy: float = 0.005,
     iterations: int = 2000,
@@ -69,9 +71,9 @@ def relax(
     check_choices(model, signs, solver)
     if not 0 < accuracy < math.inf:
         raise InputError(f"--accuracy must be a positive number, not {accuracy}")
-    relaxation = checked_relaxation(graph, sizes, reach, signs, memory)
+    relaxation = checked_relaxation(graph, sizes, reach, signs, distances, memory)
     partition = relaxation.partition
-    stored = load_root(store, relaxation, variant_name(model, signs, triangles))
+    stored = load_root(store, relaxation, variant_name(relaxation, model, triangles))
     record = stored.record if stored else {}
     run = Solver(
         relaxation,
@@ -101,7 +103,7 @@ def relax(
             annealed = min(budget.work_left, 1000 * (budget.deadline - budget.started)) > 8 * work
             value, found = budget.anneal(graph, partition, seed, work)
             blocks = found if value < far_edges(graph, partition, blocks) else blocks
-        if reached > accuracy and far_edges(graph, partition, blocks):
+        if reached > accuracy and _far_pairs(relaxation, blocks):
             status = budget.run(run)
     except KeyboardInterrupt:
         status = "interrupted"
@@ -113,7 +115,7 @@ def relax(
     if run.failure and not run.iterations:
         raise InputError(f"{run.failure}: use --sdp-solver admm")
 
-    upper = far_edges(graph, partition, blocks)
+    upper = _far_pairs(relaxation, blocks)
     reached = min(reached, accuracy) if status == "converged" else reached
     name = run.name if run.iterations else record.get("solver", run.name)
     if not cached or blocks is not kept or record.get("seed") != seed:
@@ -144,6 +146,11 @@ def relax(
         blocks=tuple(blocks.tolist()),
         dual=run.dual,
     )
+
+
+def _far_pairs(relaxation: Relaxation, blocks: Integers) -> int:
+    rows = np.flatnonzero(relaxation.block == blocks[relaxation.vertex])
+    return int(relaxation.far(rows, rows).sum()) // 2
 
 
 def _stored_blocks(partition: Partition, record: dict[str, Any]) -> Integers | None:

@@ -24,11 +24,17 @@ class EngineError(Exception):
 class Engine(Protocol):
     name: str
     iterations: int
-    primal: NDArray
     estimate: float  # What the rigorous bound of `point()` should come to.
     finished: bool  # Converged, or with no accuracy asked for, past hope of a positive bound.
+
+    @property
+    def shortfall(self) -> float:
+        """How far it is from a positive bound: about 0.03 for each percent of the candidate."""
 
     def step(self, deadline: Deadline) -> float:
         """Run one iteration or round, and return its work."""
 
     def point(self) -> Point: ...
+
+    def factor(self) -> NDArray:
+        """R, with Y near RR'."""

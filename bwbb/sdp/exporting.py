@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.graph import Graph
+from bwbb.model.relaxation import bordered
 from bwbb.sdp.constraints import Constraints, Model, stack
 from bwbb.sdp.engine import EngineError
 from bwbb.sdp.request import check_choices, checked_relaxation
@@ -26,6 +27,7 @@ def export(
     *,
     model: str = "facial",
     signs: str = "all",
+    distances: bool = False,
     memory: int = DEFAULT_MEMORY,
 ) -> None:
     """The suffix chooses the format: .cbf, or .dat-s or .sdpa."""
@@ -35,12 +37,12 @@ def export(
     if write is None:
         raise InputError(f"{path}: the name must end in .cbf (CBF), or .dat-s or .sdpa (SDPA)")
     check_choices(model, signs)
-    relaxation = checked_relaxation(graph, sizes, reach, signs, memory)
+    relaxation = checked_relaxation(graph, sizes, reach, signs, distances, memory)
     try:
         built = Model(relaxation, model)
     except EngineError as error:
         raise InputError(f"{path}: {error}") from None
-    signed = built.entries(relaxation.signed())
+    signed = built.entries(bordered(relaxation.signed()))
     with replacing(path) as file:
         write(file, built, stack([built.equations, signed]))
 

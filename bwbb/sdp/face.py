@@ -1,108 +1,83 @@
 """Projection on the positive semidefinite matrices whose null space holds the rows of T.
 
-Distances are those of DYD, for a diagonal D that evens out the blocks' sizes. A sparse basis
-removes the n equations of the vertices, and a low-rank update the few of the blocks, so the
-eigendecomposition is the only step of cubic cost besides one symmetric product.
+A sparse basis removes the n equations of the vertices, and a few barred directions those of the
+blocks.
 """
-
-import math
-from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import blas
+from scipy.sparse import block_diag, csr_array, vstack
 
 from bwbb.model.relaxation import Matrix, Relaxation
-from bwbb.sdp.costs import iteration_work
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-Single: TypeAlias = NDArray[np.float32]
+from bwbb.sdp.folding import Folded, Folding, Single
+from bwbb.sdp.sector import Sector
 
 
 class Face:
-    def __init__(self, relaxation: Relaxation, scale: Matrix, mirrored: bool) -> None:
-        """With `mirrored`, take the mean of the sizes and their reverse, and keep to matrices that
-        reversal leaves alone. They split into an even and an odd sector of half the order.
-        """
-        sizes = np.array(relaxation.partition.sizes, dtype=np.float64)
-        if mirrored:
+    def __init__(self, relaxation: Relaxation, folding: Folding) -> None:
+        """A mirrored folding takes the mean of the sizes and their reverse."""
+        sizes, scale = np.array(relaxation.partition.sizes, dtype=np.float64), folding.scale
+        if len(folding.paired):
             sizes = (sizes + sizes[::-1]) / 2
         block_rows = np.c_[-sizes, np.arange(len(sizes))[:, None] == relaxation.block] / scale
-        basis, odd = _vertex_basis(relaxation, scale)
-        groups = [~odd, odd] if mirrored and odd.any() else [np.ones_like(odd)]
-        sectors = [_Sector(basis[group], block_rows, scale) for group in groups]
-        self.sectors = [sector for sector in sectors if sector.dimension]
         block_scale = np.zeros(len(sizes))
         block_scale[relaxation.block] = scale[1:]
         self.trace = float(scale[0] ** 2 + sizes @ block_scale**2)
-        self.work = iteration_work(relaxation.order, [int(group.sum()) for group in groups])
-
-    def project(self, matrix: Single) -> Single:
-        """The nearest matrix of the face that has the trace of a partition."""
-        spectra = [
-            _spectrum(sector.restrict(matrix, sector.scaled, -self.trace))
-            for sector in self.sectors
+        basis, odd = _vertex_basis(relaxation, scale)
+        odd &= len(folding.paired) > 0
+        weights = folding.weights(0)
+        self.sectors = [
+            Sector(
+                basis[chosen][:, rows] * weights[len(weights) - len(rows) :],
+                basis[chosen] @ block_rows.T,
+            )
+            for chosen, rows in ((~odd, folding.rows), (odd, folding.paired))
         ]
+
+    @property
+    def work(self) -> float:
+        return sum(sector.work for sector in self.sectors)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(sector.vectors is None for sector in self.sectors)
+
+    def project(self, matrix: Folded, into: Folded, most_vectors: int) -> list[Single]:
+        """The nearest matrix of the face that has the trace of a partition.
+
+        It is RR' in each sector, and the R are returned. A sector that follows its leading vectors
+        keeps at most so many.
+        """
+        pairs = zip(self.sectors, matrix, strict=True)
+        spectra = [sector.leading(part, self.trace) for sector, part in pairs]
         falling = np.sort(np.concatenate([values for values, _ in spectra]))[::-1]
         excess = np.cumsum(falling, dtype=np.float64) - self.trace
         level = np.float32((excess / np.arange(1, len(falling) + 1)).max())
         roots = []
-        for sector, (values, vectors) in zip(self.sectors, spectra, strict=True):
+        for sector, (values, vectors), part in zip(self.sectors, spectra, into, strict=True):
             kept = values > level
-            roots.append(sector.lift @ (vectors[:, kept] * np.sqrt(values[kept] - level)))
-        root = np.hstack(roots)
-        return root @ root.T
+            sector.follow(vectors, int(kept.sum()), most_vectors)
+            roots.append(root := sector.lift @ (vectors[:, kept] * np.sqrt(values[kept] - level)))
+            if root.size:
+                blas.ssyrk(1, root.T, trans=True, c=part.T, overwrite_c=True)
+            else:
+                part.fill(0)
+        return roots
 
-    def least_eigenvalue(self, matrix: Single) -> float:
-        """The least of y'My / y'DDy on the face."""
-        from scipy.linalg import eigvalsh
+    def greatest_eigenvalue(self, matrix: Folded, exact: bool) -> float:
+        """Unless `exact`, only the leading vectors are looked at, so it may be too small."""
+        pairs = zip(self.sectors, matrix, strict=True)
+        return max(sector.greatest(part, self.trace, exact) for sector, part in pairs)
 
-        inner = (sector.restrict(matrix, sector.unscaled, self.trace) for sector in self.sectors)
-        options = {"subset_by_index": (0, 0), "overwrite_a": True, "check_finite": False}
-        return min(float(eigvalsh(part, **options)[0]) for part in inner)
-
-
-def _spectrum(matrix: Single) -> tuple[Single, Single]:
-    """As `eigh`, whose wrapping is a seventh of a small iteration. Overwrites `matrix`."""
-    from scipy.linalg.lapack import ssyevd
-
-    values, vectors, fault = ssyevd(matrix, lower=True, overwrite_a=True)
-    if fault:
-        raise np.linalg.LinAlgError("an eigendecomposition did not converge")
-    return values, vectors
+    def is_below(self, matrix: Folded, ceiling: float) -> bool:
+        """Whether every eigenvalue is. This costs a tenth of finding the greatest."""
+        pairs = zip(self.sectors, matrix, strict=True)
+        return all(sector.is_below(part, self.trace, ceiling) for sector, part in pairs)
 
 
-class _Sector:
-    def __init__(self, basis: "csr_array", block_rows: Matrix, scale: Matrix) -> None:
-        self.scaled = (basis * scale).tocsr().astype(np.float32)
-        self.unscaled = (basis / scale).tocsr().astype(np.float32)
-        self.lift = self.unscaled.T.tocsr()
-        directions, lengths, _ = np.linalg.svd(basis @ block_rows.T, full_matrices=False)
-        self.barred = directions[:, lengths > 1e-8].astype(np.float32)
-        self.dimension = len(self.barred) - self.barred.shape[1]
-
-    def restrict(self, matrix: Single, basis: "csr_array", trace: float) -> Single:
-        """The matrix in this sector, where an eigenvalue of our choice hides the barred directions.
-
-        The projection keeps none below mean - trace/dimension, and the least is not above the mean.
-        So the sign of `trace` picks the side. Going much further out would cost precision.
-        """
-        inner = basis @ (basis @ matrix).T
-        barred = self.barred
-        product = inner @ barred
-        corner = barred.T @ product
-        mean = float(inner.trace() - corner.trace()) / self.dimension
-        beyond = mean + trace / self.dimension + math.copysign(1 + abs(mean), trace)
-        product -= (barred @ corner + beyond * barred) / 2
-        inner -= np.hstack([barred, product]) @ np.hstack([product, barred]).T
-        return inner.T  # Fortran order spares LAPACK a copy.
-
-
-def _vertex_basis(relaxation: Relaxation, scale: Matrix) -> tuple["csr_array", NDArray[np.bool_]]:
+def _vertex_basis(relaxation: Relaxation, scale: Matrix) -> tuple[csr_array, NDArray[np.bool_]]:
     """Orthonormal rows that span the Dy with each vertex in one block, and which rows are odd."""
-    from scipy.sparse import block_diag, csr_array, vstack
-
     windows = list(
         zip(relaxation.first_block.tolist(), relaxation.last_block.tolist(), strict=True)
     )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from bwbb.clock import Deadline
 from bwbb.model.dual_bytes import NO_TRIANGLES
-from bwbb.model.relaxation import Matrix, Relaxation
+from bwbb.model.relaxation import Matrix, Relaxation, bordered
 from bwbb.sdp.constraints import Constraints, Model, stack
 from bwbb.sdp.costs import CUTS_PER_ROW, most_constraints, round_work
 from bwbb.sdp.engine import EngineError, Point
@@ -80,6 +80,7 @@ def optimize_until(task: Any, deadline: Deadline) -> bool:
 
 class Mosek:
     name = "mosek"
+    shortfall = 0.0  # A value of zero does not say how far off it is.
 
     def __init__(
         self,
@@ -99,7 +100,7 @@ class Mosek:
         self.primal: NDArray = np.eye(relaxation.order)
         self.model = Model(relaxation, model)
         self.room = most_constraints(relaxation.order, memory) - len(self.model.equations.right)
-        self.may_sign = np.tril(relaxation.signed())
+        self.may_sign = np.tril(bordered(relaxation.signed()))
         self.signed = self.may_sign & (relaxation.cost() > 0)
         self.cuts = (point.triangles if point and triangles else NO_TRIANGLES)[:, :4]
         if point is not None:
@@ -145,6 +146,10 @@ class Mosek:
 
     def point(self) -> Point:
         return self._point
+
+    def factor(self) -> NDArray:
+        values, vectors = np.linalg.eigh(self.primal)
+        return vectors * np.sqrt(np.maximum(values, 0))
 
     def _fill(self, task: Any, constraints: Constraints, deadline: Deadline) -> None:
         import mosek

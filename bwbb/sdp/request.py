@@ -4,11 +4,12 @@ import operator
 from collections.abc import Sequence
 from typing import cast
 
+from bwbb.distances import all_distances
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.model.dual_bytes import MAX_ORDER
 from bwbb.model.partition import Partition
-from bwbb.model.relaxation import Relaxation, Signs
+from bwbb.model.relaxation import Relaxation, Signs, Spacing
 from bwbb.options import SDP_SOLVERS
 from bwbb.sdp.costs import footprint
 
@@ -37,7 +38,7 @@ def check_shape(graph: Graph, blocks: int, reach: int) -> None:
 
 
 def checked_relaxation(
-    graph: Graph, sizes: Sequence[int], reach: int, signs: str, memory: int
+    graph: Graph, sizes: Sequence[int], reach: int, signs: str, distances: bool, memory: int
 ) -> Relaxation:
     try:
         partition = Partition(tuple(map(operator.index, sizes)), operator.index(reach))
@@ -58,4 +59,5 @@ def checked_relaxation(
         raise Misfit(
             f"the SDP has order {size.order} and {cause}: use fewer blocks or a smaller graph"
         )
-    return Relaxation(graph, partition, signs=cast(Signs, signs))
+    spacing = Spacing(partition.refutes, all_distances(graph)) if distances else None
+    return Relaxation(graph, partition, signs=cast(Signs, signs), spacing=spacing)

@@ -6,19 +6,19 @@ factorisation all is exact.
 """
 
 import math
-from typing import TYPE_CHECKING
+from functools import reduce
 
 import numpy as np
+from scipy.linalg import blas, eigvalsh, lapack
+from scipy.sparse import csr_array
 
 from bwbb.model.dual_bytes import GRID, decode, triangle_matrix
 from bwbb.model.relaxation import Matrix, Relaxation
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
 MARGIN = 1e-4
 """Only a bound above this counts as positive, so that a check on another machine agrees."""
 EXACT = 2.0**21
+LARGE = 500
 
 
 def is_feasible(relaxation: Relaxation) -> bool:
@@ -34,37 +34,47 @@ def is_feasible(relaxation: Relaxation) -> bool:
     return True
 
 
-def proven_bound(relaxation: Relaxation, data: bytes) -> float:
-    """At most y'Cy for every partition. Raises ValueError if `data` is not a dual."""
-    from scipy.linalg import eigvalsh
-    from scipy.linalg.lapack import dpotrf
+def proven_bound(relaxation: Relaxation, data: bytes, hoped: float | None = None) -> float:
+    """At most y'Cy for every partition. Raises ValueError if `data` is not a dual.
 
+    For a large order, the value that is `hoped` for is tried first, which spares finding the best.
+    """
     slack, triangles = decode(data, relaxation.order)
     if not is_feasible(relaxation):
         return math.inf
     least, ones = _least_sum(relaxation, slack), relaxation.graph.vertices + 1
-    rest = np.subtract(relaxation.cost(), slack, out=slack)
+    rest = np.negative(slack, out=slack)
+    np.add(rest[1:, 1:], 0.5, out=rest[1:, 1:], where=relaxation.far())
     if len(triangles):
         rest -= triangle_matrix(triangles, len(rest))
-    if np.abs(rest).sum() > EXACT:
+    if blas.dasum(rest.ravel()) > EXACT:
         return -math.inf
     basis = _basis(relaxation)
-    sizes = relaxation.equations()[ones - 1 :] @ basis
-    inner, gram = basis.T @ (basis.T @ rest).T, (basis.T @ basis).toarray()
-    lift = 1 + np.abs(inner.diagonal()).max()
-    pencil = _lifted(inner, sizes, lift), _lifted(gram, sizes, 1)
-    eigenvalue = eigvalsh(*pencil, subset_by_index=(0, 0))[0]
-    shift = math.floor((eigenvalue - 1e-11 * lift) / GRID - 1) * GRID
-    inner = _lifted(inner - shift * gram, sizes, lift)
-    # A factorisation that finishes is exact for a matrix this near (Demmel), twice over.
-    error = 2.0**-52 * (len(inner) + 1) * inner.trace() + GRID
-    if (
-        not abs(shift) * ones < EXACT
-        or not math.isfinite(error)
-        or dpotrf(inner.T, overwrite_a=True)[1]
-    ):
-        return -math.inf
-    return least + ones * (shift - error) - 2.0**-50 * (abs(least) + ones * (abs(shift) + error))
+    blocks = np.arange(relaxation.partition.blocks)[:, None] == relaxation.block
+    sizes = np.c_[np.negative(relaxation.partition.sizes), blocks] @ basis
+    inner, gram = basis.T @ (basis.T @ rest).T, (basis.T @ basis).tocoo()
+    del slack, rest
+    lift = 1 + np.abs(inner.diagonal()[1:]).max(initial=0)
+
+    def bound_at(eigenvalue: float) -> float:
+        shift = math.floor(eigenvalue / GRID) * GRID
+        shifted = inner.copy()
+        shifted[gram.row, gram.col] -= shift * gram.data
+        _lift(shifted, sizes, lift)
+        # A factorisation that finishes is exact for a matrix this near (Demmel), twice over.
+        error = 2.0**-52 * (len(shifted) + 1) * shifted.trace() + GRID
+        if not (abs(shift) * ones < EXACT and math.isfinite(error)):
+            return -math.inf
+        if lapack.dpotrf(shifted.T, overwrite_a=True, clean=False)[1]:
+            return -math.inf
+        return (
+            least + ones * (shift - error) - 2.0**-50 * (abs(least) + ones * (abs(shift) + error))
+        )
+
+    if hoped and len(inner) > LARGE and (bound := bound_at((hoped - least) / ones)) > MARGIN:
+        return bound
+    pencil = _lift(inner.copy(), sizes, lift), _lift(gram.toarray(), sizes, 1)
+    return bound_at(eigvalsh(*pencil, subset_by_index=(0, 0))[0] - 1e-11 * lift - GRID)
 
 
 def _least_sum(relaxation: Relaxation, slack: Matrix) -> float:
@@ -72,14 +82,13 @@ def _least_sum(relaxation: Relaxation, slack: Matrix) -> float:
     widths = relaxation.last_block - relaxation.first_block + 1
     offsets = np.minimum(np.arange(widths.max()), widths[:, None] - 1)
     rows = 1 + (np.cumsum(widths) - widths)[:, None] + offsets
-    least = slack[rows].min(axis=1)[:, rows].min(axis=2)
+    least = reduce(np.minimum, (slack[column] for column in rows.T))
+    least = reduce(np.minimum, (least.take(column, 1) for column in rows.T))
     np.fill_diagonal(least, (slack.diagonal() + 2 * slack[0])[rows].min(axis=1))
     return math.fsum([slack[0, 0], *least[least != 0].tolist()])
 
 
-def _basis(relaxation: Relaxation) -> "csr_array":
-    from scipy.sparse import csr_array
-
+def _basis(relaxation: Relaxation) -> csr_array:
     is_last = relaxation.block == relaxation.last_block[relaxation.vertex]
     lasts, kept = 1 + np.flatnonzero(is_last), 1 + np.flatnonzero(~is_last)
     free = 1 + np.arange(len(kept))
@@ -89,11 +98,13 @@ def _basis(relaxation: Relaxation) -> "csr_array":
     return csr_array((signs, (rows, columns)))
 
 
-def _lifted(matrix: Matrix, sizes: Matrix, lift: float) -> Matrix:
-    """The same where Ez = 0, as it adds E'W + W'E, and about `lift` in the other directions."""
+def _lift(matrix: Matrix, sizes: Matrix, lift: float) -> Matrix:
+    """Add E'W + W'E. That changes nothing where Ez = 0, and makes the rest about `lift`."""
     inverse = np.linalg.pinv(sizes, rtol=1e-10).T
     product = inverse @ matrix
     weights = np.rint(((product @ sizes.T @ inverse + lift * inverse) / 2 - product) / GRID) * GRID
     if not np.abs(sizes).sum(axis=0).max() * np.abs(weights).max() < EXACT / 2:
         raise ValueError("the dual's entries are too large")
-    return matrix + np.vstack([sizes, weights]).T @ np.vstack([weights, sizes])
+    ones, others = np.vstack([sizes, weights]), np.vstack([weights, sizes])
+    blas.dgemm(1, ones, others, 1, matrix.T, trans_a=True, overwrite_c=True)
+    return matrix

@@ -9,6 +9,8 @@ from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.rigorous import MARGIN, proven_bound
 from bwbb.sdp.solver import Solver, dual_of
 
+DISTANCES = "distances"
+
 
 class Store(Protocol):
     """`variant` is "" for the default model. `record` is JSON."""
@@ -44,12 +46,14 @@ class Stored:
     record: dict[str, Any]
 
 
-def variant_name(model: str, signs: str, triangles: bool) -> str:
-    words = [model] * (model != "facial") + [f"signs-{signs}"] * (signs != "all")
-    return " ".join(words + ["triangles"] * triangles)
+def variant_name(relaxation: Relaxation, model: str = "facial", triangles: bool = False) -> str:
+    words = [model] * (model != "facial") + [f"signs-{relaxation.signs}"] * (
+        relaxation.signs != "all"
+    )
+    return " ".join(words + ["triangles"] * triangles + [DISTANCES] * bool(relaxation.spacing))
 
 
-def load_root(store: Store | None, relaxation: Relaxation, variant: str = "") -> Stored | None:
+def load_root(store: Store | None, relaxation: Relaxation, variant: str) -> Stored | None:
     if store is None:
         return None
     partition = relaxation.partition
@@ -62,7 +66,7 @@ def load_root(store: Store | None, relaxation: Relaxation, variant: str = "") ->
     data = dual_of(state or b"")
     try:
         with blas.limited(1):
-            checked = proven_bound(relaxation, data)
+            checked = proven_bound(relaxation, data, record["lower"])
     except ValueError:
         return None
     return Stored(checked, data, False, state, record) if checked > MARGIN else None
@@ -84,6 +88,6 @@ def save_root(store: Store | None, solver: Solver, /, **facts: Any) -> None:
         "thorough": solver.thorough,
         **facts,
     }
-    variant = variant_name(solver.model, relaxation.signs, solver.triangles)
+    variant = variant_name(relaxation, solver.model, solver.triangles)
     key = (relaxation.graph, partition.sizes, partition.reach, variant)
     store.save_relaxation(*key, solver.bound, record, state)

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from bwbb import blas
 from bwbb.clock import NEVER, Deadline
 from bwbb.errors import InputError
+from bwbb.graph import Integers
 from bwbb.model.dual_bytes import NO_TRIANGLES, decode, encode
-from bwbb.model.relaxation import Relaxation
+from bwbb.model.relaxation import Relaxation, bordered
 from bwbb.sdp import interior
 from bwbb.sdp.admm import Admm, barycentre
 from bwbb.sdp.costs import check_work, footprint
@@ -96,6 +97,7 @@ class Solver:
         self.checked_dual: bytes | None = None
         self.failure: str | None = None
         self._engine: Engine | None = None
+        self._point: tuple[int, Point] | None = None
         self._start = _inherit(relaxation, parent) if parent else _unpack(relaxation, dual)
         self._checks = self._next_check = 0
         self._feasible = is_feasible(relaxation)
@@ -111,6 +113,10 @@ class Solver:
     @property
     def estimate(self) -> float:
         return self._engine.estimate if self._engine else -math.inf
+
+    @property
+    def shortfall(self) -> float:
+        return self._engine.shortfall if self._engine else 0.0
 
     @property
     def finished(self) -> bool:
@@ -155,8 +161,10 @@ class Solver:
     def check(self) -> None:
         """Bound by the current dual rigorously, and keep it if it is the best so far."""
         with blas.limited(1):
-            data = self._encode(self.point())
-            self.offer(proven_bound(self.relaxation, data), data)
+            point = self.point()
+            data, hoped = self._encode(point), float(point.slack[0, 0])
+            hoped -= self.accuracy / 10 if self.accuracy else hoped / 2
+            self.offer(proven_bound(self.relaxation, data, max(0.0, hoped)), data)
 
     def offer(self, checked: float, data: bytes) -> None:
         if checked > self.checked:
@@ -166,8 +174,7 @@ class Solver:
         """(v, b), to split on "v lies in a block <= b". None if every vertex is fixed."""
         relaxation = self.relaxation
         shares = np.zeros((relaxation.graph.vertices, relaxation.partition.blocks))
-        primal = self._engine.primal if self._engine else self.point().primal
-        shares[relaxation.vertex, relaxation.block] = primal.diagonal()[1:]
+        shares[relaxation.vertex, relaxation.block] = (self._factor()[1:] ** 2).sum(axis=1)
         before = shares.cumsum(axis=1)
         score = (relaxation.graph.degrees[:, None] + 0.5) * np.minimum(before, 1 - before)
         cut = np.arange(relaxation.partition.blocks)
@@ -178,9 +185,25 @@ class Solver:
         return vertex, block
 
     def point(self) -> Point:
-        if self._engine is not None and self._engine.iterations:
-            return self._engine.point()
-        return self._start or barycentre(self.relaxation)
+        if self._point is None or self._point[0] != self.iterations:
+            if self._engine is not None and self._engine.iterations:
+                point = self._engine.point()
+            else:
+                relaxation = self.relaxation
+                point = self._start or Point(
+                    barycentre(relaxation), relaxation.cost(), NO_TRIANGLES
+                )
+            self._point = self.iterations, point
+        return self._point[1]
+
+    def rounded(self, seed: int) -> Integers:
+        """An order along a random direction in which the solution spreads the vertices widely."""
+        relaxation, sizes = self.relaxation, np.array(self.relaxation.partition.sizes)
+        centres = (np.cumsum(sizes) - sizes / 2 - sizes.sum() / 2)[relaxation.block]
+        starts = np.flatnonzero(np.diff(relaxation.vertex, prepend=-1))
+        places = np.add.reduceat(centres[:, None] * self._factor()[1:], starts)
+        draw = np.random.default_rng(seed).standard_normal(len(places))
+        return np.argsort(places @ (places.T @ draw), kind="stable").astype(np.int32)
 
     def state(self) -> bytes:
         """The best dual, or failing that the latest, and Y: enough to carry on from."""
@@ -189,6 +212,11 @@ class Solver:
         data = self.dual or self._encode(point)
         primal = point.primal[np.tri(self.relaxation.order, dtype=bool)].astype("<f2")
         return STATE_HEADER.pack(STATE_MAGIC, len(data)) + data + zlib.compress(primal.tobytes(), 1)
+
+    def _factor(self) -> NDArray:
+        if self._engine is not None and self._engine.iterations:
+            return self._engine.factor()
+        return np.sqrt(np.maximum(self.point().primal.diagonal(), 0))[:, None]
 
     def _encode(self, point: Point) -> bytes:
         loss = self.accuracy / 20 if self.accuracy else max(self.estimate, MARGIN) / 4
@@ -251,15 +279,23 @@ def _inherit(relaxation: Relaxation, parent: Solver) -> Point | None:
         return None
     with blas.limited(1):
         point = parent.point()
-    triangles = point.triangles if len(rows) == parent.relaxation.order else NO_TRIANGLES
-    return Point(point.primal[np.ix_(rows, rows)], point.slack[np.ix_(rows, rows)], triangles)
+    # S - C is what carries over, as far pairs come and go with the candidate and the windows.
+    slack = point.slack - np.float32(0.5) * bordered(parent.relaxation.far())
+    primal, triangles = point.primal, point.triangles
+    if len(rows) < parent.relaxation.order:
+        primal, slack, triangles = (
+            primal[rows].take(rows, 1),
+            slack[rows].take(rows, 1),
+            NO_TRIANGLES,
+        )
+    return Point(primal, slack + np.float32(0.5) * bordered(relaxation.far()), triangles)
 
 
 def _unpack(relaxation: Relaxation, state: bytes | None) -> Point | None:
     if state is None:
         return None
     data = dual_of(state)
-    primal = barycentre(relaxation).primal
+    primal = barycentre(relaxation)
     try:
         slack, triangles = decode(data, relaxation.order)
         if len(data) < len(state):

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from bwbb.compiled import kernel
 from bwbb.model.dual_bytes import TRIANGLE_FORMS
-from bwbb.model.relaxation import Matrix, Relaxation
-from bwbb.sdp.face import Single
+from bwbb.model.relaxation import Matrix, Relaxation, bordered
+from bwbb.sdp.folding import Single
 from bwbb.sdp.separation import violated_triangles
 
 PASSES = 3
@@ -58,7 +58,7 @@ class Triangles:
     def _floors(self) -> Matrix:
         """What each cut's entries jk, ik and ij are clipped at."""
         members = self.places[:, 1:]
-        signed = self.relaxation.signed()[members[:, [1, 0, 0]], members[:, [2, 2, 1]]]
+        signed = bordered(self.relaxation.signed())[members[:, [1, 0, 0]], members[:, [2, 2, 1]]]
         return np.ascontiguousarray(np.where(signed, 0.0, -np.inf))
 
 

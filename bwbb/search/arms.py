@@ -35,6 +35,12 @@ class Arm:
     """Work on the present candidate."""
     tree: Tree | None = None
     lessons: Any = None
+    outlook: int | None = None
+    home: str | None = None
+    """The slot of its last task, where a steering arm has what it needs for a warm start."""
+
+    def is_spent(self, lowest: int) -> bool:
+        return self.outlook is not None and self.outlook < lowest
 
     def aim(self, lowest: int, highest: int) -> int | None:
         highest = min(highest, self.ceiling - 1)
@@ -44,6 +50,8 @@ class Arm:
             self.candidate = highest
         elif self.candidate is None or not lowest <= self.candidate <= highest:
             self.candidate = min(lowest + self.stride, (lowest + highest) // 2)
+            if self.outlook is not None:
+                self.candidate = max(lowest, min(self.outlook, highest))
             self.attempt = 0
         return self.candidate
 
@@ -53,9 +61,8 @@ class Arm:
         elif self.attempt > max(entry_cost, DEAR * self.work):
             self.stride //= 2
 
-    def reconsider(self, lowest: int, entry_cost: float, hopeless: bool = False) -> None:
+    def reconsider(self, lowest: int, entry_cost: float) -> None:
         """Aim lower if a stride has proved too long."""
         allowance = max(entry_cost, PATIENCE * (self.work - self.attempt))
-        if self.candidate is not None and self.candidate > lowest:  # noqa: SIM102
-            if hopeless or self.attempt > allowance:
-                self.stride, self.candidate = (self.candidate - lowest) // 2, None
+        if self.candidate is not None and self.candidate > lowest and self.attempt > allowance:
+            self.stride, self.candidate = (self.candidate - lowest) // 2, None

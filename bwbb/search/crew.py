@@ -70,7 +70,7 @@ class Crew:
         }
         busy = {running.slot for running in self._running.values()}
         for slot, executor in slots.items():
-            if slot in busy or not (assignment := portfolio.assign(slot)):
+            if slot in busy or not (assignment := portfolio.assign(slot, slots.keys())):
                 continue
             if assignment.tree and not assignment.tree.open:
                 return assignment

@@ -5,6 +5,7 @@ the cheap ones start first, and the share grows for whichever is moving a bound.
 reckoned in work, never in time, so that a run on one thread repeats exactly.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from bwbb.methods import METHODS
@@ -24,6 +25,11 @@ GAP_PENALTY = 2
 """For each further open candidate, how much less a descending arm weighs."""
 TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.3, 6
 """After this work, a tree's guess at its own progress scales its weight, within these limits."""
+HOPEFUL, SPENT = 3, 0.03
+"""A steering arm's weight is a multiple of all the rest's. It is multiplied by these while it gains
+and expects more, and once it expects nothing and another arm leads."""
+REFINEMENT = 1.03
+"""How much further than its forerunner the next strategy of a steering method may get."""
 ENTRY_DELAY = 0.1
 """The part of its entry cost that a model waits for, so that an easy graph never builds it."""
 
@@ -87,19 +93,22 @@ class Portfolio:
             self._trees.pop(key).spool.close()
         self._arms = [arm for arm in self._arms if arm.ceiling > lowest]
         for strategy in list(self._reserves):
-            running = sum(arm.strategy.method == strategy.method for arm in self._arms)
-            if running < strategy.method.at_once:
+            kin = [arm for arm in self._arms if arm.strategy.method == strategy.method]
+            if sum(not arm.is_spent(lowest) for arm in kin) < strategy.method.at_once:
                 self._reserves.remove(strategy)
-                self._enlist(strategy)
+                self._enlist(strategy, max((arm.outlook or 0 for arm in kin), default=0))
 
-    def assign(self, slot: str) -> Assignment | None:
+    def assign(self, slot: str, slots: Container[str | None]) -> Assignment | None:
         """The arm whose turn it is, of those with something that `slot` can do."""
         for arm in sorted(self.seekers + self._arms, key=self._precedence):
+            if arm.home != slot and arm.home in slots and not (arm.tree and arm.tree.nodes):
+                continue
             assignment = (
                 self._node_for(arm, slot) if arm.strategy.method.proves else Assignment(arm)
             )
             if assignment:
                 self._turn = max(self._turn, arm.turn)
+                arm.home = slot if arm.strategy.method.steers else None
                 return assignment
         return None
 
@@ -121,11 +130,12 @@ class Portfolio:
             return
         arm.attempt += outcome.work
         entry_cost = self._entry_cost(arm, tree.candidate) or 0
-        if not tree.open:
+        if outcome.outlook is not None:
+            arm.outlook, arm.candidate = outcome.outlook, None
+        elif not tree.open:
             arm.refuted(entry_cost)
-        elif not arm.descending:
-            branched = arm.strategy.method.strikes_early and outcome.step is not None
-            arm.reconsider(self._lowest, entry_cost, hopeless=branched)
+        elif not (arm.descending or arm.strategy.method.steers):
+            arm.reconsider(self._lowest, entry_cost)
 
     def improved(self) -> None:
         for arm in self.seekers:
@@ -147,9 +157,11 @@ class Portfolio:
         while self._trees:
             self._trees.popitem()[1].spool.close()
 
-    def _enlist(self, strategy: Strategy) -> None:
+    def _enlist(self, strategy: Strategy, outlook: int) -> None:
         stride, weight = strategy.method.opening(self.part.graph, self._lowest, self._highest)
         arm = Arm(strategy, self.part, weight, stride=stride, turn=self._turn)
+        if outlook:
+            arm.outlook = min(self._lowest, int(REFINEMENT * outlook))
         if strategy.method.complete:
             self._arms.append(Arm(strategy, self.part, weight, descending=True, turn=self._turn))
         if (entry_cost := self._entry_cost(arm, self._lowest)) is None:
@@ -160,7 +172,7 @@ class Portfolio:
             (at for at in tried if self._lowest <= at < self._highest), default=None
         )
         if not tried:
-            arm.turn += ENTRY_DELAY * entry_cost / arm.weight
+            arm.turn += ENTRY_DELAY * entry_cost / self._weight(arm)
         self._arms.append(arm)
 
     def _precedence(self, arm: Arm) -> tuple[bool, float]:
@@ -185,17 +197,29 @@ class Portfolio:
         return None
 
     def _weight(self, arm: Arm) -> float:
-        work = 1 + self.work + self.earlier_work
+        method, work = arm.strategy.method, 1 + self.work + self.earlier_work
         gap = self._highest - self._lowest
-        if not arm.strategy.method.proves:
-            fading = SEEKING_FIRST * min(1, (GRACE + arm.won_at) / work) ** 0.5
+        if method.steers or not method.proves:
+            rest = max(
+                1,
+                sum(
+                    self._weight(other) for other in self._arms if not other.strategy.method.steers
+                ),
+            )
+            gained = max((seeker.won_at for seeker in self.seekers), default=0)
+            fading = SEEKING_FIRST * min(1, (GRACE + gained) / work) ** 0.5
             share = max(SEEKING_LATER if gap >= NARROW else SEEKING_LAST, fading)
-            return max(1, sum(self._weight(other) for other in self._arms)) * share / (1 - share)
+            if not method.steers:
+                return rest * share / (1 - share)
+            weight = arm.weight * rest / (1 - share) * min(1, (1 + gap) / (1 + NARROW))
+            if arm.is_spent(self._lowest):
+                return weight * (1 if arm is self._winner else SPENT)
+            return weight * (HOPEFUL if arm.won_at else 1)
         bonus = WINNER_BONUS if arm is self._winner else RECENT_BONUS
         weight = arm.weight * (1 + bonus * (arm.won_at / work) ** 0.5)
         if arm.descending:
             weight /= 1 + GAP_PENALTY * gap
-        if arm.strategy.method.complete and arm.tree and arm.tree.work > TRUSTED_WORK:
+        if method.complete and arm.tree and arm.tree.work > TRUSTED_WORK:
             to_go = arm.tree.work / max(arm.tree.progress, 1e-9) - arm.tree.work
             weight *= min(MOST_PROMISE, max(LEAST_PROMISE, (2 * work / (1 + to_go)) ** 0.5))
         return weight

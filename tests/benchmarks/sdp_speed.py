@@ -13,6 +13,7 @@ from scipy.linalg import eigh
 from bwbb import sdp
 from bwbb.model.dual_bytes import NO_TRIANGLES, encode
 from bwbb.model.partition import Partition
+from bwbb.model.relaxation import bordered
 from bwbb.sdp.admm import Admm
 from bwbb.sdp.constraints import Model, stack
 from bwbb.sdp.rigorous import MARGIN, proven_bound
@@ -77,7 +78,7 @@ def scs_seconds(relaxation, name, limit):
     import scs
 
     model = Model(relaxation, name)
-    signs = model.entries(relaxation.signed())
+    signs = model.entries(bordered(relaxation.signed()))
     size = model.order * (model.order + 1) // 2
 
     def packed(constraints):  # SCS wants the lower triangle by columns, scaled off the diagonal.

@@ -11,7 +11,7 @@ from bwbb.clock import Deadline
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.model.partition import Partition
-from bwbb.model.relaxation import Relaxation
+from bwbb.model.relaxation import Relaxation, bordered
 from bwbb.sdp import costs, interior
 from bwbb.sdp.bisection import bound
 from bwbb.sdp.enclosure import relax
@@ -67,7 +67,7 @@ def test_rounds_reach_admms_value(rounds, model):
     assert proven_bound(RELAXATION, result.dual) == result.lower
     assert result.lower == pytest.approx(admm_value(RELAXATION), abs=0.01)
     assert len(rounds) > 1
-    assert all(count < RELAXATION.signed().sum() / 2 for count, _, _ in rounds)
+    assert all(count < bordered(RELAXATION.signed()).sum() / 2 for count, _, _ in rounds)
     assert all(threads == 2 and 0 < seconds < 100 for _, threads, seconds in rounds)
 
 

@@ -8,10 +8,10 @@ from bwbb.families import generate
 from bwbb.graph import Graph
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
-from bwbb.sdp import bound as any_bound
-from bwbb.sdp import load_root, save_root
-from bwbb.sdp import relax as any_relax
+from bwbb.sdp.bisection import bound as any_bound
+from bwbb.sdp.enclosure import relax as any_relax
 from bwbb.sdp.rigorous import proven_bound
+from bwbb.sdp.roots import load_root, save_root
 from bwbb.sdp.solver import Solver
 from tests.reference import exact_bandwidth, random_graph
 from tests.sdp.support import MemoryStore, count_far, min_part, random_relaxation
@@ -89,13 +89,13 @@ def test_solve_relax_and_bound_share_their_work():
     store = MemoryStore()
     first, second = bound(TORUS, 4, store=store), bound(TORUS, 4, store=store)
     assert min(first.relaxations_solved, second.relaxations_reused) > second.relaxations_solved == 0
-    assert load_root(store, Relaxation(TORUS, Partition(first.sizes))).dual == first.dual
+    assert load_root(store, Relaxation(TORUS, Partition(first.sizes)), "").dual == first.dual
     assert relax(TORUS, first.sizes, iterations=0, store=store).lower == first.minpart_lower
 
     store, solver = MemoryStore(), Solver(ROOT, "admm")
     solver.advance(5)
     save_root(store, solver)
-    stored = load_root(store, ROOT)
+    stored = load_root(store, ROOT, "")
     assert (stored.bound, stored.hopeless) == (0, False)
     assert Solver(ROOT, "admm", dual=stored.state).advance(10_000).bound > 0
 

@@ -1,18 +1,48 @@
 """Closes nodes by duals of the k-partition SDP."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bwbb.cache import Cache
 from bwbb.graph import Graph
 from bwbb.methods.blocks import partition_for
 from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
+from bwbb.model.partition import Partition
 from bwbb.options import Options
 from bwbb.results import Stats
 from bwbb.sdp.costs import footprint
 
-MOST_BLOCKS = 6
+MOST_BLOCKS = 7
+"""For a reach of 1. With more, the band is so narrow that the SDP is weak for its cost."""
+LEAST_END = 0.15
+"""Of the candidate. Smaller end blocks hold so little that one block fewer does better."""
+EVEN_ORDER = 2500
+"""From here on, a palindrome is worth the third of a unit that a larger middle block loses."""
+FIRST_STRIDE = 0.05
+MOST_WEIGHT = 0.7
+"""With more, a wide band gets its bound sooner, and an easy graph that has one closes later."""
 MEMORY_SHARE = 0.3
+
+
+def partition_of(question: Question) -> Partition | None:
+    """Of the most blocks that fit and one fewer, the likelier; or if `fewer`, the other."""
+    strategy, vertices = question.strategy, question.part.graph.vertices
+    most = partition_for(
+        replace(question, strategy=replace(strategy, fewer=0)),
+        MOST_BLOCKS + 3 * (strategy.detail - 1),
+    )
+    if most is None:
+        return None
+    less = Partition.cyclic(vertices, question.candidate, most.blocks - 1, most.reach)
+    thin = less is not None and most.sizes[0] < LEAST_END * question.candidate / most.reach
+    partition = less if thin != bool(strategy.fewer) else most
+    if partition is None or vertices * partition.blocks < EVEN_ORDER:
+        return partition
+    sizes = list(partition.sizes)
+    if partition.reach == 1 and len(sizes) > 3 and len(sizes) % 2 and sizes[0] < sizes[-1]:
+        sizes[len(sizes) // 2] += 1
+        sizes[-1] -= 1
+    return Partition(tuple(sizes), partition.reach)
 
 
 @dataclass
@@ -41,22 +71,25 @@ class _Sdp(Method):
         return NodeSolver(task)
 
     def words(self, question: Question) -> str:
-        partition = partition_for(question, MOST_BLOCKS)
+        partition = partition_of(question)
         return f"the {partition.blocks if partition else 0}-partition SDP"
 
     def entry_cost(self, question: Question) -> float | None:
-        if (partition := partition_for(question, MOST_BLOCKS)) is None:
+        if (partition := partition_of(question)) is None:
             return None
         needs = footprint(question.part.graph, partition, question.options.sdp_solver)
         return 600 + needs.work if needs.fits(int(MEMORY_SHARE * question.memory)) else None
 
     def opening(self, graph: Graph, lowest: int, highest: int) -> tuple[int, float]:
         """The SDP counts where the others search, which pays when the band is wide."""
-        return (highest - lowest) // 4, min(4.0, max(0.1, (4 * lowest / graph.vertices) ** 2))
+        breadth = min(1.0, (4 * lowest / graph.vertices) ** 3 + 0.005)
+        return int(FIRST_STRIDE * lowest), MOST_WEIGHT * breadth
 
     def recall(self, task: Task, cache: Cache) -> Any:
-        if task.root and (partition := partition_for(task, MOST_BLOCKS)):
-            return cache.load_relaxation(task.part.graph, partition.sizes, partition.reach, "")
+        if task.root and (partition := partition_of(task)):
+            return cache.load_relaxation(
+                task.part.graph, partition.sizes, partition.reach, "distances"
+            )
         return None
 
     def account(self, asked: Question, outcome: Outcome | None, cache: Cache, stats: Stats) -> None:
@@ -69,5 +102,5 @@ class _Sdp(Method):
             stats.pruned_by_sdp += outcome.step.leaf is not None
 
 
-SDP = _Sdp("sdp", strikes_early=True, at_once=2)
-STRATEGIES = [Strategy(SDP, 1, 1), Strategy(SDP, 1), Strategy(SDP, 2)]  # From coarse to fine.
+SDP = _Sdp("sdp", steers=True, at_once=1)
+STRATEGIES = [Strategy(SDP, 1), Strategy(SDP, 1, 1), Strategy(SDP, 2)]

@@ -1,24 +1,32 @@
 """Prunes a node by the k-partition SDP, or branches where its solution is most undecided."""
 
+import math
 from collections import deque
 
 import numpy as np
 
-from bwbb.methods.blocks import partition_for
-from bwbb.methods.duals import MEMORY_SHARE, MOST_BLOCKS, Relay
+from bwbb.distances import all_distances
+from bwbb.methods.duals import MEMORY_SHARE, Relay, partition_of
 from bwbb.methods.interface import Outcome, Task
-from bwbb.model.relaxation import Relaxation
+from bwbb.model.relaxation import Relaxation, Spacing
+from bwbb.sdp import costs
 from bwbb.sdp.min_part import anneal_partition
-from bwbb.sdp.roots import load_root, save_root
+from bwbb.sdp.roots import DISTANCES, load_root, save_root
 from bwbb.sdp.solver import Solver, rows_in
 from bwbb.tree import windows
 from bwbb.tree.nodes import Step
 from bwbb.tree.splitting import Split
 
 ROOT_ITERATIONS, NODE_ITERATIONS = 400, 200
-CHECKPOINT = 5_000
-"""Work between two saves of an unfinished root."""
-MOST_KEPT_ENTRIES = 5_000_000
+CHECKPOINT, CHECKPOINT_CHECKS = 5_000, 10
+"""Work between two saves of an unfinished root, and at least so many times what a save costs."""
+STRIDES = ((20, 0.04), (30, 0.025), (45, 0.012))
+"""After a refutation within so many iterations, the candidate grows by this part."""
+SHORTFALL_SLOPE = 0.35
+"""The part by which a candidate was too high, for each unit of shortfall."""
+SOLVED_SHORTFALL = 0.2
+"""What is assumed of a model that has a solution."""
+MOST_KEPT_BYTES = 250_000_000
 
 _finished: deque[tuple[str, Solver]] = deque(maxlen=12)
 """Recent solvers, by run and graph. A child, or the next candidate, starts from one."""
@@ -29,14 +37,16 @@ class NodeSolver:
         assert task.node is not None
         graph = task.part.graph
         self._node, self._deadlines = task.node, task.node.deadlines(graph.vertices)
-        partition = partition_for(task, MOST_BLOCKS)
+        partition = partition_of(task)
         assert partition
         # The root ignores its windows, so that it is the (graph, m, r) that `relax` shares.
-        confined = windows.whole(graph.vertices) if task.root else self._deadlines
-        first, last = map(partition.block_of, windows.first_and_last(confined))
-        self._relaxation = Relaxation(graph, partition, first, last)
-        self._leaf = {"kind": "dual", "sizes": partition.sizes, "reach": partition.reach}
-        self._leaf["windows"] = not task.root
+        first, last = confined = windows.first_and_last(self._deadlines)
+        spacing = Spacing(task.candidate, all_distances(graph), None if task.root else confined)
+        self._relaxation = Relaxation(graph, partition, spacing=spacing)
+        if not task.root:
+            blocks = partition.block_of(first), partition.block_of(last)
+            self._relaxation = Relaxation(graph, partition, *blocks, spacing=spacing)
+        self._leaf = {"kind": "distance-dual", "sizes": partition.sizes, "windows": not task.root}
         self._family = f"{task.run} {graph.digest} {partition.reach}"
         self._solver: Solver | None = None
         self._warnings: list[str] = []
@@ -57,7 +67,8 @@ class NodeSolver:
         outcome.warnings = list(self._warnings)
         enough = ROOT_ITERATIONS if task.root else NODE_ITERATIONS
         done = solver.finished or solver.iterations >= enough
-        if task.root and (done or self._unsaved > CHECKPOINT):
+        pause = max(CHECKPOINT, CHECKPOINT_CHECKS * costs.check_work(self._relaxation.order))
+        if task.root and (done or self._unsaved > pause):
             self._unsaved = 0
             save_root(relay, solver)
         if solver.dual:
@@ -69,18 +80,25 @@ class NodeSolver:
                 outcome.step = split.step(self._node.share)
             else:
                 outcome.futile = True
+        if done and task.root and not solver.failure:
+            _look_out(task, outcome, solver.iterations, solver.shortfall)
+            outcome.hint = solver.rounded(task.seed)
         if done:
             _finished.append((self._family, solver))
-            while sum(kept.relaxation.order**2 for _, kept in _finished) > MOST_KEPT_ENTRIES:
+            room = min(MOST_KEPT_BYTES, MEMORY_SHARE * task.memory) / costs.ADMM_ENTRY_BYTES
+            while (
+                len(_finished) > 1 and sum(kept.relaxation.order**2 for _, kept in _finished) > room
+            ):
                 _finished.popleft()
         return outcome
 
     def _start(self, task: Task, relay: Relay, outcome: Outcome) -> Solver | None:
         """The solver, or None if `outcome` is settled without one."""
         relaxation = self._relaxation
-        stored = load_root(relay, relaxation) if task.root else None
+        stored = load_root(relay, relaxation, DISTANCES) if task.root else None
         if stored and stored.dual:
             outcome.step, relay.reused = Step(leaf=self._leaf, evidence=stored.dual), True
+            _look_out(task, outcome, stored.record["iterations"], 0)
             return None
         if task.root:
             outcome.work = 1 + min(200, relaxation.order**2 / 1000)
@@ -88,6 +106,7 @@ class NodeSolver:
             far_edges, blocks = anneal_partition(graph, partition, task.seed, outcome.work)
             if not far_edges:
                 outcome.futile = True
+                _look_out(task, outcome, 0, SOLVED_SHORTFALL)
                 outcome.hint = np.argsort(blocks, kind="stable").astype(np.int32)
                 return None
         state = stored.state if stored else None
@@ -114,3 +133,15 @@ class NodeSolver:
             vertex = int(np.argmax(divided * part.graph.degrees))
         split = Split(part.graph, part.twins, task.candidate, self._deadlines, 0, vertex, deadline)
         return split if divided[vertex] else None
+
+
+def _look_out(task: Task, outcome: Outcome, iterations: int, shortfall: float) -> None:
+    """Choose the next candidate. The lesson is the least one whose root was not refuted."""
+    candidate, barrier = task.candidate, task.lessons or 2 * task.part.graph.vertices
+    if outcome.step and outcome.step.leaf:
+        stride = next((part for most, part in STRIDES if iterations <= most), 0)
+        outlook = min(candidate * (1 + stride), (candidate + barrier) / 2)
+        outcome.outlook = max(round(outlook), min(candidate + 1, barrier - 1))
+    else:
+        outcome.lessons = min(barrier, candidate)
+        outcome.outlook = math.ceil(candidate * (1 - min(0.5, SHORTFALL_SLOPE * shortfall))) - 1
