@@ -1,12 +1,13 @@
 """The public functions that do no search: they read, make and describe graphs, and check proofs."""
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union, Unpack
 
 import numpy as np
 
 from bwbb import families, formats
-from bwbb.api.arguments import require, whole
+from bwbb.api.arguments import real, require, whole
 from bwbb.atomic import PathLike
 from bwbb.checker import verify as checker
 from bwbb.errors import InputError
@@ -15,11 +16,12 @@ from bwbb.graph import Graph
 from bwbb.results import Info
 
 if TYPE_CHECKING:
+    import meshio
     import networkx
     from scipy.sparse import sparray, spmatrix
 
 GraphLike: TypeAlias = Union[
-    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", Input, Graph
+    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", "meshio.Mesh", Input, Graph
 ]
 
 
@@ -32,6 +34,8 @@ class Reading(TypedDict, total=False):
     header: bool | None
     delimiter: str | None
     member: str | None
+    columns: str | Sequence[str | int] | None
+    threshold: float | None
 
 
 def read(
@@ -43,18 +47,41 @@ def read(
     header: bool | None = None,
     delimiter: str | None = None,
     member: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    threshold: float | None = None,
 ) -> Input:
-    """Read a path, a SciPy sparse array, a NumPy array or a NetworkX graph, once for many calls.
+    """Read a path, a SciPy or NumPy array, a NetworkX graph or a meshio mesh, once for many calls.
 
     What is not given is detected. `header` says whether an edge list starts with a header row,
-    and `member` picks a file in an archive or a variable in a MATLAB or NumPy file.
+    and `member` picks a file in an archive, a sheet or a variable. `columns` are the two ends of
+    an edge, by name or by number from 1. Only entries and weights above `threshold` are edges.
     """
     texts = {"format": format, "encoding": encoding, "delimiter": delimiter, "member": member}
     for name, text in texts.items():
         require(name, text, str | None, "a string")
     require("drop_zeros", drop_zeros, bool | np.bool, "True or False")
     require("header", header, bool | None, "True, False or None")
-    return formats.read(graph, drop_zeros=drop_zeros, header=header, **texts)
+    if threshold is not None and not 0 <= (threshold := real("threshold", threshold)) < np.inf:
+        raise InputError(f"--threshold must be a finite number, 0 or more, not {threshold:g}")
+    return formats.read(
+        graph,
+        drop_zeros=drop_zeros,
+        header=header,
+        columns=_columns(columns),
+        threshold=threshold,
+        **texts,
+    )
+
+
+def _columns(columns: str | Sequence[str | int] | None) -> tuple[str, ...]:
+    if columns is None:
+        return ()
+    require("columns", columns, Sequence, "a string or a sequence of names and numbers")
+    given = columns.split(",") if isinstance(columns, str) else columns
+    names = tuple(str(name).strip() for name in given)
+    if len(names) < 2 or not all(names):
+        raise InputError("--columns needs two names or numbers, such as from,to or 2,3")
+    return names
 
 
 def read_with(graph: GraphLike, reading: Reading) -> Input:

@@ -16,10 +16,14 @@ class Outputs:
     matrix: Annotated[
         str | None, path_option("--matrix", "Write the reordered matrix, with its values.")
     ] = None
+    mesh: Annotated[
+        str | None, path_option("--mesh", "Write the renumbered mesh: .msh, .inp, .vtu, ...")
+    ] = None
     plot: Plot = None
 
 
 def save(outputs: Outputs, input: "Input", result: "Result") -> None:
+    """Write all but the mesh, which the job writes, as it does for Python's functions."""
     from bwbb.formats import write_matrix, write_order
 
     if outputs.order:

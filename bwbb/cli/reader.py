@@ -47,7 +47,23 @@ class Reader:
         Option(
             "--member",
             metavar="NAME",
-            help="The file to read in an archive, or the variable in .mat or .npz.",
+            help="The file in an archive, sheet in a workbook, or variable in .mat or .npz.",
+        ),
+    ] = None
+    columns: Annotated[
+        str | None,
+        Option(
+            "--columns",
+            metavar="A,B",
+            help="The ends of an edge, by name or by number from 1.  [default: detected]",
+        ),
+    ] = None
+    threshold: Annotated[
+        float | None,
+        Option(
+            "--threshold",
+            metavar="X",
+            help="Only entries or weights of absolute value above X are edges.",
         ),
     ] = None
 

@@ -4,14 +4,26 @@ import os
 
 from bwbb.errors import InputError
 from bwbb.formats import objects
-from bwbb.formats.content import Input, build_input
+from bwbb.formats.content import Input
 from bwbb.formats.detect import FORMATS, parse
+from bwbb.formats.meshes.writing import check_mesh, write_mesh
 from bwbb.formats.output import write_graph, write_matrix, write_order
+from bwbb.formats.pattern import build_input, count_outside
 from bwbb.formats.source import Source
 from bwbb.formats.unpack import load, unpack
 from bwbb.graph import Graph
 
-__all__ = ["FORMATS", "Input", "read", "write_graph", "write_matrix", "write_order"]
+__all__ = [
+    "FORMATS",
+    "Input",
+    "check_mesh",
+    "count_outside",
+    "read",
+    "write_graph",
+    "write_matrix",
+    "write_mesh",
+    "write_order",
+]
 
 
 def read(
@@ -23,35 +35,52 @@ def read(
     header: bool | None = None,
     delimiter: str | None = None,
     member: str | None = None,
+    columns: tuple[str, ...] = (),
+    threshold: float | None = None,
 ) -> Input:
-    """Read a path, "-" for standard input, a SciPy or NumPy matrix, or a NetworkX graph.
+    """Read a path, "-" for standard input, a SciPy or NumPy matrix, a NetworkX graph or a mesh.
 
     What is not given is detected. `format` is one of FORMATS. `encoding` is that of a text
     file. `header` says whether the first row of an edge list or table is a header, and
     `delimiter` what parts its columns. `member` picks a file in an archive, or a variable in
-    a MATLAB or NumPy file.
+    a MATLAB or NumPy file. `columns` are those of a list, by name or by number from 1. With a
+    `threshold`, only entries and weights above it are edges.
     """
     if isinstance(source, Graph):
-        return Input("graph", "graph", source)
-    if isinstance(source, Input):
-        if not drop_zeros or source.matrix is None:
-            return source
-        again = build_input(source.name, source.format, source.matrix, [], drop_zeros)
-        return source if again.matrix is source.matrix else again
+        source = Input("graph", "graph", source)
     path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
     name = type(source).__name__ if path is None else "standard input" if path == "-" else path
+    name = source.name if isinstance(source, Input) else name
+    weighted = threshold is not None
     try:
+        if columns and path is None:
+            raise InputError("--columns applies to files only")
+        if isinstance(source, Input):
+            return _read_again(source, drop_zeros, threshold)
         if path is None:
-            format, content = objects.convert(source)
-            return build_input(name, format, content, [], drop_zeros)
-        file = Source(path, load(path), encoding, header, delimiter, member)
+            format, content = objects.convert(source, weighted)
+            return build_input(name, format, content, [], drop_zeros, threshold)
+        file = Source(
+            path, load(path), encoding, header, delimiter, member, columns, weighted, drop_zeros
+        )
         shown = name
         name += "".join(f" ({inner})" for inner in unpack(file))
         format, content = parse(file, format)
         notes = file.notes
         del file  # The text is larger than the graph, and need not share memory with it.
-        return build_input(shown, format, content, notes, drop_zeros)
+        return build_input(shown, format, content, notes, drop_zeros, threshold)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
         raise InputError(f"{name}: does not fit in memory") from None
+
+
+def _read_again(input: Input, drop_zeros: bool, threshold: float | None) -> Input:
+    if threshold is None and (
+        not drop_zeros or input.matrix is None or input.threshold is not None
+    ):
+        return input
+    if input.matrix is None:
+        raise InputError("has no values for --threshold; give that where the graph is first read")
+    again = build_input(input.name, input.format, input.matrix, [], drop_zeros, threshold)
+    return input if again.matrix is input.matrix and threshold is None else again

@@ -2,12 +2,17 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.errors import InputError
+from bwbb.formats.limits import check_size
 from bwbb.graph import Graph
+
+if TYPE_CHECKING:
+    from bwbb.formats.meshes.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +36,9 @@ class Matrix:
         """Replace each entry above the diagonal by its mirror image, where it stands for one."""
         if self.symmetry == "general":
             return self
-        above, values = self.rows < self.columns, self.values
-        if values is not None and self.symmetry == "hermitian":
-            values = np.where(above, values.conj(), values)
-        elif values is not None and self.symmetry == "skew-symmetric":
-            if values.dtype.kind == "i":  # The least 64-bit integer has no negative of that width.
-                values = values.astype(object)
-            values = np.where(above, -values, values)
+        values = self.values
+        if values is not None:
+            values = np.where(self.rows < self.columns, self._mirrored(values), values)
         return replace(
             self,
             rows=np.maximum(self.rows, self.columns),
@@ -45,13 +46,38 @@ class Matrix:
             values=values,
         )
 
+    def in_full(self) -> "Matrix":
+        """The general matrix: with mirror images, and with repeated entries added up."""
+        rows, columns = self.rows.astype(np.int64), self.columns.astype(np.int64)
+        values = np.ones(len(rows)) if self.values is None else self.values
+        if values.dtype.kind not in "fc":
+            values = (
+                np.array([float(str(value)) for value in values])
+                if values.dtype == object
+                else values.astype(float)
+            )
+        if self.symmetry != "general":
+            apart = rows != columns
+            rows, columns = np.append(rows, columns[apart]), np.append(columns, rows[apart])
+            values = np.append(values, self._mirrored(values[apart]))
+        cells, cell = np.unique(rows << 32 | columns, return_inverse=True)
+        sums = np.zeros(len(cells), dtype=values.dtype)
+        with np.errstate(all="ignore"):
+            np.add.at(sums, cell, values)
+        return Matrix(self.size, cells >> 32, cells & 0xFFFFFFFF, sums)
+
     def without_zeros(self) -> "Matrix":
-        if self.values is None:
-            return self
-        kept = self.values != 0
-        return replace(
-            self, rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept]
-        )
+        return self if self.values is None else self.only(self.values != 0)
+
+    def only(self, kept: NDArray[np.bool]) -> "Matrix":
+        values = None if self.values is None else self.values[kept]
+        return replace(self, rows=self.rows[kept], columns=self.columns[kept], values=values)
+
+    def _mirrored(self, values: NDArray) -> NDArray:
+        if self.symmetry == "skew-symmetric":
+            # The least 64-bit integer has no negative of that width.
+            return -(values.astype(object) if values.dtype.kind == "i" else values)
+        return values.conj() if self.symmetry == "hermitian" else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +89,23 @@ class Edges:
     heads: ArrayLike
     labels: tuple[Hashable, ...] | None = None
     directed: bool = False
+    weights: NDArray | None = None
+    mesh: "Mesh | None" = None
+
+    @classmethod
+    def of_elements(
+        cls, vertices: int, blocks: list[NDArray], labels: tuple[Hashable, ...] | None
+    ) -> "Edges":
+        """Join the nodes in each row of each block, once."""
+        check_size(vertices, sum(block.size * (block.shape[1] - 1) // 2 for block in blocks))
+        pairs = [block[:, np.triu_indices(block.shape[1], 1)] for block in blocks]
+        ends = (
+            np.concatenate(
+                [[], *(pair[:, end].ravel() for pair in pairs)], dtype=np.int32, casting="unsafe"
+            )
+            for end in (0, 1)
+        )
+        return cls(vertices, *Graph.from_edges(vertices, *ends).edge_ends(), labels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +113,7 @@ class Input:
     """A graph as it was read. `notes` say what was dropped or assumed.
 
     `labels[v]` is the name of vertex v, where the source has names. `matrix` holds the
-    entries and values, where the source is a matrix.
+    entries and values, where the source is a matrix, even those at or below `threshold`.
     """
 
     name: str
@@ -79,24 +122,20 @@ class Input:
     labels: tuple[Hashable, ...] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     matrix: Matrix | None = field(default=None, repr=False)
+    mesh: "Mesh | None" = field(default=None, repr=False)
+    threshold: float | None = None
 
 
-def build_input(
-    name: str, format: str, content: Matrix | Edges, notes: list[str], drop_zeros: bool
-) -> Input:
-    if isinstance(content, Edges):
-        graph = _graph_of_edges(content, notes)
-        if drop_zeros:
-            notes.append("Kept every edge, as --drop-zeros applies to matrices only.")
-        return Input(name, format, graph, content.labels, tuple(notes))
-    if content.values is not None and (zeros := int(np.count_nonzero(content.values == 0))):
-        if drop_zeros:
-            content = content.without_zeros()
-            notes.append(f"Dropped {counted(zeros, 'stored zero')}.")
-        else:
-            notes.append(f"Kept {counted(zeros, 'stored zero')}, which --drop-zeros ignores.")
-    graph = _graph_of_matrix(content, notes)
-    return Input(name, format, graph, content.labels, tuple(notes), content)
+def weight_array(weights: Iterable[Any]) -> NDArray | None:
+    """The weights of the edges, if any has one. The others weigh 1, as most formats define."""
+    given = list(weights)
+    if given and all(weight is None for weight in given):
+        return None
+    try:
+        values = np.array([1 if weight is None else complex(weight) for weight in given], complex)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("the weight of an edge is not a number") from None
+    return values if values.imag.any() else values.real
 
 
 def edges_by_name(
@@ -130,36 +169,3 @@ def note_further_graphs(count: int, notes: list[str]) -> None:
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
-
-
-def _graph_of_edges(edges: Edges, notes: list[str]) -> Graph:
-    tails, heads = np.asarray(edges.tails), np.asarray(edges.heads)
-    graph = Graph.from_edges(edges.vertices, tails, heads)
-    if edges.directed:
-        notes.append("Ignored the directions of edges.")
-    if loops := int(np.count_nonzero(tails == heads)):
-        notes.append(f"Dropped {counted(loops, 'loop')}.")
-    if repeats := len(tails) - loops - graph.edges:
-        notes.append(f"Merged {counted(repeats, 'repeated or reversed edge')}.")
-    return graph
-
-
-def _graph_of_matrix(matrix: Matrix, notes: list[str]) -> Graph:
-    graph = Graph.from_edges(matrix.size, matrix.rows, matrix.columns)
-    if diagonal := int(np.count_nonzero(matrix.rows == matrix.columns)):
-        notes.append(f"Ignored {counted(diagonal, 'diagonal entry', 'diagonal entries')}.")
-    stored = len(matrix.rows) - diagonal
-    distinct = graph.edges
-    if matrix.symmetry == "general":
-        if stored > distinct:
-            keys = np.left_shift(matrix.rows, 32, dtype=np.int64)
-            keys |= matrix.columns
-            keys.sort()
-            repeated = keys[1:][keys[1:] == keys[:-1]]
-            distinct = stored - int(np.count_nonzero(repeated >> 32 != repeated & 0xFFFFFFFF))
-        if unmatched := 2 * graph.edges - distinct:
-            entries = counted(unmatched, "entry", "entries")
-            notes.append(f"Symmetrised the pattern by mirroring {entries}.")
-    if repeats := stored - distinct:
-        notes.append(f"Merged {counted(repeats, 'repeated entry', 'repeated entries')}.")
-    return graph

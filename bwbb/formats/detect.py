@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import PurePath
 from typing import NamedTuple
@@ -10,21 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from bwbb.errors import InputError
-from bwbb.formats import (
-    arrays,
+from bwbb.formats import delimited
+from bwbb.formats.content import Edges, Matrix
+from bwbb.formats.delimited import edge_list, lists, table, triplets
+from bwbb.formats.foreign import refuse_binary, refuse_foreign
+from bwbb.formats.matrices import arrays, harwell_boeing, matrix_market, octave
+from bwbb.formats.meshes import kinds as mesh_kinds
+from bwbb.formats.meshes import reading as meshes
+from bwbb.formats.networks import (
     dimacs,
-    edge_list,
+    dot,
+    gexf,
     gml,
     graph6,
     graphml,
-    harwell_boeing,
-    matrix_market,
     metis,
+    node_link,
     pajek,
     rnd,
-    table,
 )
-from bwbb.formats.content import Edges, Matrix
 from bwbb.formats.numbers import integer, is_whole
 from bwbb.formats.source import Source
 
@@ -39,31 +44,30 @@ _FORMATS = {
     "harwell-boeing": Format(harwell_boeing.read, "hb|rb|[rcip][suhzr][ae]"),
     "npz": Format(arrays.read_numpy, "npz|npy"),
     "matlab": Format(arrays.read_matlab, "mat"),
+    "octave": Format(octave.read, ""),
     "dimacs": Format(dimacs.read_dimacs, "col|clq|dimacs"),
     "pace": Format(dimacs.read_pace, "gr"),
     "metis": Format(metis.read, "graph|metis|chaco"),
     "pajek": Format(pajek.read, "net|paj"),
     "gml": Format(gml.read, "gml"),
     "graphml": Format(graphml.read, "graphml"),
+    "gexf": Format(gexf.read, "gexf"),
+    "node-link": Format(node_link.read, "json"),
+    "dot": Format(dot.read, "dot|gv"),
     "graph6": Format(graph6.read, "g6|s6"),
     "rnd": Format(rnd.read, "rnd"),
     "edge-list": Format(edge_list.read, "csv|tsv|edges|edgelist|el"),
     "table": Format(table.read, ""),
+    "adjacency-list": Format(lists.read_adjacency, "adjlist"),
+    "elements": Format(lists.read_elements, ""),
+    "triplets": Format(triplets.read, ""),
+} | {
+    name: Format(partial(meshes.read, name), "|".join(kind.suffixes.split()))
+    for name, kind in mesh_kinds.KINDS.items()
 }
 FORMATS = tuple(_FORMATS)
-
-# These would otherwise pass for edge lists with odd labels.
-_FOREIGN = {
-    "JSON": rb'\s*(\{\s*["}]|\[\s*[\[{])',
-    "Graphviz DOT": rb'\s*(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{',
-    "a PDF document": rb"%PDF",
-    "a Git LFS pointer in place of the data": rb"version https://git-lfs",
-    "an HTML page": rb"\s*<(!doctype html|html)",
-    "UCINET DL": rb"\s*dl[\s,]+n\s*=",
-    "GDF": rb"\s*nodedef>",
-    "LEDA": rb"\s*LEDA\.GRAPH",
-    "Octave text": rb"# Created by Octave",
-}
+_WITH_COLUMNS = ("edge-list", "adjacency-list", "elements", "triplets")
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
 def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
@@ -74,11 +78,20 @@ def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
         chosen = format.lower() if format.lower() in _FORMATS else format_by_name(f"_.{format}")
         if chosen is None:
             raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+    elif source.is_sheet:
+        return _read_delimited(source)
+    else:
+        chosen = _format_by_marks(source)
+    if chosen is not None:
+        if source.columns and chosen not in _WITH_COLUMNS:
+            raise InputError(f"--columns applies to lists, and this is read as {chosen}")
         return chosen, _FORMATS[chosen].read(source)
-    if marked := _format_by_marks(source):
-        return marked, _FORMATS[marked].read(source)
+    if source.columns:
+        return _read_delimited(source)
+    refuse_foreign(source)
     named = format_by_name(source.name)
-    if named not in (None, "edge-list", "matlab"):  # Many programs call a text table .mat.
+    # Many programs call a text table .mat, and other names of meshes are as common.
+    if named not in (None, "edge-list", "matlab", *mesh_kinds.KINDS):
         return _read_guessed(source, named or "")
     if named != "edge-list" and source.header is None and source.delimiter is None:
         if sized := _format_by_size_line(source):
@@ -86,13 +99,17 @@ def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
         with suppress(InputError):  # Its checks are too strict for an edge list to pass by luck.
             if np.size((edges := metis.read(source)).tails):
                 return "metis", edges
-    return _read_guessed(source, "table" if table.is_table(source) else "edge-list")
+    return _read_delimited(source)
 
 
 def format_by_name(name: str) -> str | None:
     suffix = PurePath(name).suffix[1:].lower()
     matches = (key for key, format in _FORMATS.items() if re.fullmatch(format.suffixes, suffix))
     return next(matches, None) if suffix else None
+
+
+def _read_delimited(source: Source) -> tuple[str, Matrix | Edges]:
+    return _read_guessed(source, "edge-list" if source.columns else delimited.detect(source))
 
 
 def _read_guessed(source: Source, format: str) -> tuple[str, Matrix | Edges]:
@@ -111,17 +128,22 @@ def _format_by_marks(source: Source) -> str | None:
         source.data[126:128] in (b"IM", b"MI") or format_by_name(source.name) == "matlab"
     ):
         return "matlab"
+    if mesh := mesh_kinds.detect(source):
+        return mesh
+    refuse_binary(source)
     if matrix_market.find_banner(source):
         return "matrix-market"
     if harwell_boeing.find_header(source):
         return "harwell-boeing"
     head = source.text[:4096]
-    for kind, pattern in _FOREIGN.items():
-        if re.match(pattern, head, re.I):
-            raise InputError(f"is {kind}, which bwbb does not read")
-    if re.match(rb"\s*<(\?xml|!|(\w+:)?(graphml|gexf))", head, re.I):
+    for format, start in {"octave": octave.START, "dot": dot.START, "node-link": _JSON}.items():
+        if start.match(head):
+            return format
+    if re.match(rb"\s*<", head) and re.search(rb"<(\w+:)?gexf", head):
+        return "gexf"
+    if re.match(rb"\s*<(\?xml|!(?!doctype html)|(\w+:)?graphml)", head, re.I):
         return "graphml"
-    if pajek.find_vertices(source):
+    if pajek.is_pajek(source):
         return "pajek"
     if problem := dimacs.find_problem(source):
         return "pace" if dimacs.is_pace(source, problem) else "dimacs"
@@ -156,11 +178,11 @@ def _format_by_size_line(source: Source) -> str | None:
     if height != size and (count != entries or (widths == {3} and count < 10)):
         return None  # A few weighted edges can look like a rectangular matrix by chance.
     if widths == {3} and count != entries:
-        if count == 2:  # A 3 by 3 table.
+        if count == 2 or entries == 0:  # A 3 by 3 table, or the size row of triplets.
             return None
         raise header.error(
             f"announces {entries} entries where {count} follow, unless it is an edge; "
-            "say --format matrix-market or --format edge-list"
+            "say --format triplets, --format matrix-market or --format edge-list"
         )
     if widths == {2} and count != entries == 0:  # The format code of METIS.
         return None

@@ -6,6 +6,8 @@ MOST_VERTICES = 50_000_000
 MOST_GRAPH6_VERTICES = 1_000_000  # NetworkX decodes these, at 250 bytes a vertex.
 MOST_ENTRIES = 200_000_000
 MOST_BYTES = 2**31
+MOST_REPEATED_BYTES = 2**26  # Of one short pattern. METIS may have a blank line for each vertex.
+MOST_CELLS = 50_000_000  # In the rectangle round the cells of a sheet.
 MOST_LAYERS = 4  # Of compression and archives, one inside another.
 MOST_DEPTH = 100  # Of brackets in GML, and of elements in GraphML.
 

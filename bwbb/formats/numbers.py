@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.errors import InputError
+from bwbb.formats.long_tables import triplet_columns
 from bwbb.formats.source import Line, Source, quoted
-from bwbb.formats.triplets import triplet_columns
 
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 _REAL = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d+))?", re.I | re.A)
@@ -31,11 +31,17 @@ def is_whole(token: str) -> bool:
 
 
 def real(token: str, line: Line) -> float:
+    if (value := real_or_none(token)) is None:
+        raise line.error(f"expected a number, found {quoted(token)}")
+    return value
+
+
+def real_or_none(token: str) -> float | None:
     if _SPECIAL.fullmatch(token):
         return float(token)
     match = _REAL.fullmatch(token)
     if not match or (match[3] and "." not in token):
-        raise line.error(f"expected a number, found {quoted(token)}")
+        return None
     return float(f"{match[1]}e{match[2] or match[3] or 0}")
 
 

@@ -1,6 +1,7 @@
-"""SciPy's, NumPy's and NetworkX's objects. Nothing here changes or keeps their arrays."""
+"""SciPy's, NumPy's, NetworkX's and meshio's objects. Nothing here changes or keeps their arrays."""
 
 import sys
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -8,20 +9,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges, Matrix, edges_by_name
+from bwbb.formats.content import Edges, Matrix, edges_by_name, weight_array
 from bwbb.formats.limits import check_shape, check_size
+from bwbb.formats.meshes.mesh import from_object
 from bwbb.formats.source import library_errors
 
 
-def convert(source: Any) -> tuple[str, Matrix | Edges]:
+def convert(source: Any, weighted: bool) -> tuple[str, Matrix | Edges]:
     if isinstance(source, np.ndarray):
         return "numpy", from_dense(source)
     # Whoever holds an object of these libraries has imported them already.
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(source):
         return "scipy", from_sparse(source)
     if (networkx := sys.modules.get("networkx")) and isinstance(source, networkx.Graph):
-        return "networkx", from_networkx(source)
-    raise InputError("expected a path, a SciPy sparse array, a NumPy array or a NetworkX graph")
+        return "networkx", from_networkx(source, weighted)
+    for name in ("meshio", "meshlane"):
+        if (library := sys.modules.get(name)) and isinstance(source, library.Mesh):
+            return "mesh", from_object(source)
+    raise InputError(
+        "expected a path, a SciPy sparse array, a NumPy array, a NetworkX graph or a mesh"
+    )
 
 
 def from_dense(array: NDArray) -> Matrix:
@@ -39,13 +46,18 @@ def from_sparse(matrix: Any) -> Matrix:
         if hasattr(matrix, "check_format"):  # SciPy's compiled code trusts the indices.
             matrix.check_format(full_check=True)
         entries = matrix.tocoo(copy=False)
-    return Matrix(matrix.shape[0], entries.row, entries.col, _numeric(entries.data))
+    found = Matrix(matrix.shape[0], entries.row, entries.col, _numeric(entries.data))
+    # Blocks and diagonals are stored whole, so their zeros are padding.
+    return found.without_zeros() if matrix.format in ("bsr", "dia") else found
 
 
-def from_networkx(network: Any) -> Edges:
+def from_networkx(network: Any, weighted: bool = False) -> Edges:
     check_size(len(network))
     ends = chain.from_iterable(network.edges())
-    return edges_by_name(list(network), ends, network.is_directed())
+    edges = edges_by_name(list(network), ends, network.is_directed())
+    if not weighted:
+        return edges
+    return replace(edges, weights=weight_array(edge[2] for edge in network.edges(data="weight")))
 
 
 def _numeric(values: NDArray) -> NDArray:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.formats.content import Input, Matrix
-from bwbb.formats.matrix_market import array_cells
+from bwbb.formats.matrices.matrix_market import array_cells
 from bwbb.graph import Graph, invert
 
 _COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}

@@ -3,11 +3,14 @@
 import codecs
 import io
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from itertools import islice, takewhile
+from types import ModuleType
 from typing import NamedTuple
 
 from bwbb.errors import InputError
@@ -26,6 +29,7 @@ _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)")
+_BLANK_LINES = re.compile(rb"\s*\n")
 
 
 class Line(NamedTuple):
@@ -53,6 +57,11 @@ class Source:
     header: bool | None = None
     delimiter: str | None = None
     member: str | None = None
+    columns: tuple[str, ...] = ()
+    weighted: bool = False
+    """Whether the weights of edges are needed."""
+    drop_zeros: bool = False
+    is_sheet: bool = False
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -66,18 +75,28 @@ class Source:
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return text.removesuffix(b"\x1a")  # DOS marks the end of a file so.
 
+    @cached_property
+    def is_text(self) -> bool:
+        """Whether a format that may be binary is text here."""
+        marked = self.encoding or self.data.startswith(tuple(mark for mark, _ in _MARKS))
+        return bool(marked) or b"\0" not in self.data
+
     def lines(
         self, comments: str = "", *, after: Line | None = None, blank: bool = False
     ) -> Iterator[Line]:
         """The lines that start with none of the characters `comments`, blank ones on request."""
-        start, skipped = (after.end, after.number) if after else (0, 0)
+        start, number = (after.end, after.number) if after else (0, 0)
         stream = io.BytesIO(self.text)
         stream.seek(start)
-        for number, raw in enumerate(stream, skipped + 1):
+        for raw in stream:
+            number += 1
             text, end = raw.decode().removesuffix("\n"), start + len(raw)
             first = text.lstrip()[:1]
             if first not in comments if first else blank:
                 yield Line(number, text, start, end)
+            elif not first and (run := _BLANK_LINES.match(self.text, end)):
+                number += self.text.count(b"\n", end, run.end())
+                end = stream.seek(run.end())
             start = end
 
     def first_line_of_numbers(self, comments: str) -> Line:
@@ -140,23 +159,36 @@ def choose_member(source: Source, names: list[str], likely: list[str], thing: st
             name for name in names if name.endswith(f"/{wanted}")
         ]
         if not likely:
-            raise InputError(f"holds no {thing} {wanted!r}, only {_listed(names)}")
+            raise InputError(f"holds no {thing} {wanted!r}, only {listed(names)}")
     if not likely:
         raise InputError(f"holds no {thing} with a graph")
     if len(likely) > 1:
-        raise InputError(f"holds {_listed(likely)}; choose one with --member")
+        raise InputError(f"holds {listed(likely)}; choose one with --member")
     if len(names) > 1:
         others = counted(len(names) - 1, f"other {thing}")
         source.notes.append(f"Read {likely[0]!r} and ignored {others}; --member picks another.")
     return likely[0]
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     return ", ".join(map(quoted, names[:5])) + (", ..." if names[5:] else "")
 
 
+def import_extra(module: str, kind: str) -> ModuleType:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of the library's own deprecated calls.
+            return import_module(module)
+    except ImportError:
+        raise missing_extra(module, kind) from None
+
+
+def missing_extra(module: str, kind: str) -> InputError:
+    library = module.partition(".")[0].replace("_", "-")
+    return InputError(f'{kind} needs {library}: pip install ".[files]" in a clone')
+
+
 @contextmanager
-def library_errors(kind: str) -> Iterator[None]:
+def library_errors(kind: str, verb: str = "read") -> Iterator[None]:
     """Libraries raise exceptions of every type on damaged data. Make each an InputError."""
     try:
         yield
@@ -164,4 +196,4 @@ def library_errors(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"cannot be read as {kind}: {cause}") from None
+        raise InputError(f"cannot be {verb} as {kind}: {cause}") from None

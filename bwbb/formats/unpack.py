@@ -13,15 +13,16 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from bwbb.errors import InputError
-from bwbb.formats import limits
+from bwbb.formats import limits, workbook
 from bwbb.formats.detect import format_by_name
-from bwbb.formats.source import Source, choose_member, library_errors
+from bwbb.formats.source import Source, choose_member, library_errors, quoted
 
 _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2),
     "xz": (rb"\xfd7zXZ\x00", lzma),
 }
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|(readme|licen[cs]e)[^/]*$)", re.I)
 
 
@@ -50,17 +51,26 @@ def unpack(source: Source) -> list[str]:
     for _ in range(limits.MOST_LAYERS + 1):
         if _decompress(source):
             continue
-        if not (_take_from_zip(source) or _take_from_tar(source)):
+        if source.data.startswith(workbook.OLD_EXCEL):
+            workbook.take_sheet(source)
+        elif not (_take_from_zip(source) or _take_from_tar(source)):
             return members
         members.append(source.name)
     raise InputError(f"is packed more than {limits.MOST_LAYERS} layers deep")
 
 
 def _read_all(file: Any) -> bytes:
-    whole = io.BytesIO()
+    whole, repeated = io.BytesIO(), 0
     while piece := file.read(2**20):
         if whole.tell() + len(piece) > limits.MOST_BYTES:
             raise InputError(f"holds more than the limit of {limits.MOST_BYTES:,} bytes")
+        period = piece.find(piece[:4096], 1, 8192)
+        repeated = repeated + len(piece) if period > 0 and piece.startswith(piece[period:]) else 0
+        if repeated > limits.MOST_REPEATED_BYTES:
+            raise InputError(
+                f"repeats {quoted(piece[:period].decode('latin-1'))} for more than the limit of "
+                f"{limits.MOST_REPEATED_BYTES:,} bytes"
+            )
         whole.write(piece)
     return whole.getvalue()
 
@@ -80,8 +90,10 @@ def _take_from_zip(source: Source) -> bool:
         return False
     with library_errors("zip"), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         sizes = {item.filename: item.file_size for item in archive.infolist() if not item.is_dir()}
-        if "xl/workbook.xml" in sizes or "content.xml" in sizes:
-            raise InputError("is a spreadsheet; save the sheet as CSV")
+        if any(part in sizes for part in workbook.PARTS):
+            workbook.check_extent(archive)
+            workbook.take_sheet(source)
+            return True
         if sizes and all(name.endswith(".npy") for name in sizes):  # NumPy opens these itself.
             limits.check_count(sum(sizes.values()), limits.MOST_BYTES, "bytes")
             return False
@@ -103,7 +115,9 @@ def _take(source: Source, sizes: dict[str, int], open_member: Callable[[str], An
     names = [name for name in sizes if not _CLUTTER.search(name)]
     # The collection's archives hold name/name.mtx, beside name_b.mtx and the like.
     own_name = PurePosixPath(source.name).name.partition(".")[0]
-    likely = [name for name in names if format_by_name(name)] or names
+    known = [name for name in names if format_by_name(name) or name.lower().endswith(_WORKBOOKS)]
+    # Beside a graph, JSON is rather its description.
+    likely = [name for name in known if format_by_name(name) != "node-link"] or names
     paths = {name: PurePosixPath(name) for name in likely}
     main = [name for name, path in paths.items() if path.stem in (own_name, path.parent.name)]
     chosen = choose_member(source, list(sizes), main or likely, "file")

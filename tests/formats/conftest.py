@@ -1,6 +1,6 @@
 import pytest
 
-from bwbb.formats import read
+from bwbb import read
 
 
 @pytest.fixture

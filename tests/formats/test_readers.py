@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bwbb.errors import InputError
-from bwbb.formats import triplets
+from bwbb.formats import long_tables
 from tests.formats.samples import BANNER, EDGES, SAMPLES, edges_of
 from tests.reference import ROOT, random_graph
 
@@ -58,6 +58,20 @@ def test_a_title_and_capitals_change_nothing(format, read_file):
         ",0,1,2,3\n0,0,1,1,0\n1,1,0,1,0\n2,1,1,0,1\n3,0,0,1,0\n",
         "\t0\t1\t2\t3\n0\t0\t1\t1\t0\n1\t1\t0\t1\t0\n2\t1\t1\t0\t1\n3\t0\t0\t1\t0\n",
         "1,2,3,4\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
+        '*Partition p\n*Vertices 4\n1\n1\n2\n2\n*Network n\n*Vertices 4\n*Arcs :1 "r"\n'
+        "1: 1 2 1\n2: 1 3\n*Edgeslist\n2: 3 2 4\n*Hierarchy h\n1 Root\n",
+        "4 4 11\n0.5 2 1.5 3 2e-1\n1.5 1 1.5 3 1\n2 1 .2 2 1 4 0.1\n1 3 0.1\n",
+        "T\n3 1 1 1\nRSA 4 4 4\n(5I2) (4(I1,1X)) (4(E8.1,1X))\n 1 3 4 5 5\n2 3 3 4\n"
+        "-1.5E+00 -2.0E+00  1.0E+03  7.0E+00\n",
+        "# name: n\n# type: scalar\n4\n# name: A\n# type: complex matrix\n# rows: 4\n"
+        "# columns: 4\n 0 (1,2) (0,1) 0\n 0 0 1 0\n 0 0 0 1\n 0 0 0 0\n",
+        "# name: A\n# type: bool matrix\n# ndims: 2\n 4 4\n" + "\n".join("0110001000010000"),
+        '{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}, {"name": "d"}], "links": ['
+        + ", ".join(f'{{"source": {tail}, "target": {head}}}' for tail, head in EDGES)
+        + "]}",
+        '// note\ngraph { node [shape=box]; a:n -- {b "c"}; subgraph s { "b" -- c:p:e -- d } }',
+        ",x,x,\n,,x,\n,,,x\n,,,\n",
+        "1: 2 3\n2: 3\n3: 4\n4:\n",
         "a,b,c,d\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
     ],
 )
@@ -75,6 +89,11 @@ def test_what_networkx_writes_is_read_back(write, seed, tmp_path, read_file):
     network = nx.from_numpy_array(graph.matrix().toarray(), edge_attr=None)
     write(network, tmp_path / "written")
     assert read_file((tmp_path / "written").read_bytes()).graph.digest == graph.digest
+
+
+def test_a_gml_node_without_an_id_is_a_lone_vertex(read_file):
+    input = read_file("graph [ node [ ] node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]")
+    assert (input.graph.vertices, edges_of(input)) == (3, [(1, 2)])
 
 
 def test_a_blank_line_in_metis_is_a_vertex(read_file):
@@ -129,9 +148,9 @@ def test_what_is_dropped_or_assumed_is_said(text, note, read_file):
         ("0 7 1\n1 0 6\n6 3 0\n", "--format table or --format edge-list"),
         ("a,b,c,\n0,1,0,a\n1,0,2,b\n0,2,0,c\n", "row labels in column 4"),
         ("0 1 0 1 1\n1 0 1 0 0\n0 1 0 0 1\n", "3 x 5"),
-        (SAMPLES["table"] + "Total,2,2,4.5,2.5\n", "5 x 4"),
-        ('{"nodes": [1, 2], "links": []}', "JSON"),
-        ("digraph G {\na -> b\n}\n", "DOT"),
+        (SAMPLES["table"] + "e,2,0,4.5,0\n", "line 6: the row 'e' has no column"),
+        ('{"a": [1, 2]}', "not a node-link graph"),
+        ("digraph G {\na -> b\n} c -> d\n", "DOT.*line:3"),
         ("\x89PNG\0\0\0\0\0\0\0\0", "zero byte"),
     ],
 )
@@ -153,14 +172,14 @@ def test_a_lost_last_line_is_noticed(format, read_file):
 
 def test_scipy_reads_long_tables_only_as_the_strict_parser_would(read_file, monkeypatch):
     def outcome(text, shortest):
-        monkeypatch.setattr(triplets, "SHORTEST_TEXT", shortest)
+        monkeypatch.setattr(long_tables, "SHORTEST_TEXT", shortest)
         try:
             matrix = read_file(REAL + "99 99 2\n" + text).matrix
         except InputError as error:
             return str(error)
         return str([matrix.rows.tolist(), matrix.columns.tolist(), matrix.values.tolist()])
 
-    monkeypatch.setattr(triplets, "_CHUNK", 4)
+    monkeypatch.setattr(long_tables, "_CHUNK", 4)
     draw, taken = random.Random(0), 0
     for _ in range(600):
         text = list("12 3 -1.25e+10\n4 15 6\n")
@@ -169,7 +188,7 @@ def test_scipy_reads_long_tables_only_as_the_strict_parser_would(read_file, monk
             text[place : place + draw.randint(0, 2)] = draw.choice([*"09+-.eED \n", "", "99"])
         text = "".join(text)
         assert outcome(text, 10**9) == outcome(text, 1), text
-        taken += bool(triplets.triplet_columns(text.encode(), 0))
+        taken += bool(long_tables.triplet_columns(text.encode(), 0))
     assert taken > 50
 
 

@@ -2,12 +2,14 @@ import csv
 
 import pytest
 
+import bwbb
 from bwbb.errors import InputError
 from bwbb.formats import read
 from tests.reference import SHARED, exact_bandwidth, needs_shared
 
 REFUSALS = {
     "ash219.mtx": "219 x 85",
+    "illc1033.rra": "1033 x 320",
     "lp_afiro.rra": "27 x 51",
     "truncated.mtx": "5 entries announced, 2 found",
     "index-zero.mtx": "line 3: has index 0",
@@ -43,3 +45,31 @@ def test_real_files_give_the_numbers_of_their_index(path, row, named, read_file)
 )
 def test_stored_zeros_can_be_dropped(name, edges):
     assert read(SHARED / "data" / "formats" / name, drop_zeros=True).graph.edges == edges
+
+
+def misread():
+    index = SHARED / "data" / "misread" / "INDEX.csv"
+    rows = csv.DictReader(index.read_text().splitlines()) if index.exists() else []
+    return [pytest.param(index.parent / row["file"], row, id=row["file"]) for row in rows]
+
+
+@pytest.mark.parametrize(("path", "row"), misread())
+def test_files_that_invite_a_wrong_reading(path, row):
+    def numbers(**options):
+        graph = bwbb.read(path, **options).graph
+        return [graph.vertices, graph.edges, graph.bandwidth(), exact_bandwidth(graph)]
+
+    if row["expect"] == "refuse":
+        with pytest.raises(InputError, match=r"9 x 5|tree decomposition"):
+            read(path)
+        return
+    expected = [int(row[key]) for key in ("vertices", "edges", "given_bandwidth", "bandwidth")]
+    option, _, value = row["options"].partition(" ")
+    options = {option[2:].replace("-", "_"): value or True} if option else {}
+    if row["expect"] != "either":
+        assert numbers(**options) == expected
+    if row["expect"] != "read":
+        try:
+            assert numbers() == expected
+        except InputError as error:
+            assert (option or "convert it") in str(error) or "Matrix Market" in str(error)

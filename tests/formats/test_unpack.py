@@ -56,6 +56,18 @@ def test_the_unpacked_size_is_limited(pack, read_file, monkeypatch):
         read_file(pack(DATA + b"\n" * 60_000))
 
 
+@pytest.mark.parametrize("unit", [b"\0", b"\n", b" \r\n", b"1 2\n"])
+def test_a_bomb_is_refused_before_it_is_unpacked(unit, read_file):
+    data = gzip.compress(unit * 3 * 2**20) * 700 + b"damage that is never reached"
+    with pytest.raises(InputError, match=r"repeats .* for more than the limit"):
+        read_file(data)
+
+
+def test_a_long_run_of_blank_lines_is_skipped_and_counted(read_file):
+    with pytest.raises(InputError, match="line 5000002: expected an edge"):
+        read_file(gzip.compress(b"1 2\n" + b"\n" * 5_000_000 + b"3\n" + b"2 3\n" * 3))
+
+
 def test_layers_are_limited(read_file):
     data = DATA
     for _ in range(limits.MOST_LAYERS):
@@ -77,5 +89,5 @@ def test_what_is_not_a_graph_file_is_named(tmp_path, read_file):
     for path, message in [(tmp_path, "directory"), (tmp_path / "absent", "No such file")]:
         with pytest.raises(InputError, match=message):
             read(path)
-    with pytest.raises(InputError, match="save the sheet as CSV"):
+    with pytest.raises(InputError, match="cannot be read as a workbook"):
         read_file(zipped({"xl/workbook.xml": b""}))

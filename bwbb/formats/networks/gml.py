@@ -7,11 +7,12 @@ published networks have.
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from bwbb.errors import InputError
 from bwbb.formats import limits
-from bwbb.formats.content import Edges, edges_by_name, note_further_graphs, relabelled
+from bwbb.formats.content import Edges, edges_by_name, note_further_graphs, relabelled, weight_array
 from bwbb.formats.source import Source, quoted
 
 START = re.compile(r"^[^#\n]*?(?<!\S)(graph\s*\[)", re.I | re.M)
@@ -31,9 +32,16 @@ def read(source: Source) -> Edges:
     note_further_graphs(len(others), source.notes)
     nodes = _lists(graph, "node")
     ends = [_value(edge, end, "an edge") for edge in _lists(graph, "edge") for end in _ENDS]
-    edges = edges_by_name(
-        [_value(node, "id", "a node") for node in nodes], ends, ("directed", "1") in graph
-    )
+    # No edge can end at a node without an id, but it is a vertex.
+    ids = [
+        _value(node, "id", "a node") if "id" in dict(node) else f"node {number} of the file"
+        for number, node in enumerate(nodes, 1)
+    ]
+    edges = edges_by_name(ids, ends, ("directed", "1") in graph)
+    if source.weighted:
+        links = map(dict, _lists(graph, "edge"))
+        weights = weight_array(link.get("weight", link.get("value")) for link in links)
+        edges = replace(edges, weights=weights)
     labels = [_value(node, "label", "a node") for node in nodes if "label" in dict(node)]
     return relabelled(edges, labels, source.notes)
 

@@ -1,14 +1,22 @@
 """METIS and Chaco: "VERTICES EDGES [FORMAT [WEIGHTS]]", then each vertex's neighbours."""
 
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from bwbb.errors import InputError
 from bwbb.formats.content import Edges
 from bwbb.formats.limits import check_size
-from bwbb.formats.numbers import check_announced, check_indices, integers
-from bwbb.formats.source import Source
+from bwbb.formats.numbers import (
+    check_announced,
+    check_indices,
+    integer,
+    integers,
+    real,
+    uncommented,
+)
+from bwbb.formats.source import Line, Source
 
 _COMMENTS = "%#"
 
@@ -31,10 +39,13 @@ def read(source: Source) -> Edges:
     filled = sum(1 for _ in islice(source.lines(_COMMENTS, after=header), vertices))
     degrees: list[int] = []
     neighbours: list[int] = []
+    edge_weights: list[float] = []
     for line in source.lines(_COMMENTS, after=header, blank=filled < vertices):
-        row = integers(line)
+        row = _numbers(line, skipped, step)
         if len(row) < skipped or (len(row) - skipped) % step:
             raise line.unexpected(f"the weights that the format code {code} announces")
+        if source.weighted:
+            edge_weights += row[skipped + 1 :: 2]
         row = row[skipped::step]
         if row and len(degrees) >= vertices:
             raise line.error(f"is past the {vertices:,} vertices announced")
@@ -54,4 +65,15 @@ def read(source: Source) -> Edges:
     if edges not in (len(tails), len(tails) // 2):  # Some writers count both directions.
         check_announced(edges, int(once.sum()), "edges")
     source.skip_title(header, _COMMENTS)
-    return Edges(vertices, tails[once], heads[once])
+    found = np.array(edge_weights, dtype=float)[once] if source.weighted and step == 2 else None
+    return Edges(vertices, tails[once], heads[once], weights=found)
+
+
+def _numbers(line: Line, skipped: int, step: int) -> list[Any]:
+    """Chaco's weights may be real."""
+    if "." not in line.text and "e" not in line.text.lower():
+        return integers(line)
+    return [
+        (integer if place >= skipped and (place - skipped) % step == 0 else real)(token, line)
+        for place, token in enumerate(uncommented(line).split())
+    ]

@@ -12,6 +12,7 @@ import numpy as np
 from bwbb.errors import InputError
 from bwbb.formats import limits
 from bwbb.formats.content import Matrix
+from bwbb.formats.matrices import hdf5
 from bwbb.formats.objects import from_dense, from_sparse
 from bwbb.formats.source import Source, choose_member, library_errors
 
@@ -35,19 +36,10 @@ def read_numpy(source: Source) -> Matrix:
 
 
 def read_matlab(source: Source) -> Matrix:
-    if source.data.startswith(b"MATLAB 7.3"):
-        raise InputError("is a MATLAB 7.3 file, which is HDF5; save it with -v7")
-    from scipy.io import loadmat
-
     with library_errors("a MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of variables that are not the matrix.
-        _check_inflated_size(source.data)
-        variables: dict[str, Any] = {}
-        for name, value in loadmat(io.BytesIO(source.data), spmatrix=False).items():
-            if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-                variables |= {f"{name}.{part}": value[part].item() for part in value.dtype.names}
-            elif not name.startswith("__"):
-                variables[name] = value
+        is_hdf5 = source.data[512:516] == b"\x89HDF" or source.data.startswith(b"MATLAB 7.3")
+        variables = hdf5.variables(source.data) if is_hdf5 else _matlab_variables(source.data)
         if "Problem.A" not in variables or source.member not in (None, "Problem.A"):
             return _convert(_choose(source, variables))
         matrix = _convert(variables["Problem.A"])
@@ -65,17 +57,32 @@ def read_matlab(source: Source) -> Matrix:
         )
 
 
+def _matlab_variables(data: bytes) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    _check_inflated_size(data)
+    variables: dict[str, Any] = {}
+    for name, value in loadmat(io.BytesIO(data), spmatrix=False).items():
+        if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+            variables |= {f"{name}.{part}": value[part].item() for part in value.dtype.names}
+        elif not name.startswith("__"):
+            variables[name] = value
+    return variables
+
+
 def _choose(source: Source, variables: dict[str, Any]) -> Any:
     shapes = {
         name: value.shape
         for name, value in variables.items()
-        if getattr(value, "ndim", 0) == 2 and value.dtype.kind in "biufc"
+        if len(getattr(value, "shape", ())) == 2
+        and (isinstance(value, hdf5.StoredMatrix) or value.dtype.kind in "biufc")
     }
     square = [name for name, (rows, columns) in shapes.items() if rows == columns > 1]
     return variables[choose_member(source, list(variables), square or list(shapes), "variable")]
 
 
 def _convert(value: Any) -> Matrix:
+    value = value.load() if isinstance(value, hdf5.StoredMatrix) else value
     return from_dense(value) if isinstance(value, np.ndarray) else from_sparse(value)
 
 

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges
+from bwbb.formats.content import Edges, weight_array
 from bwbb.formats.limits import check_size
 from bwbb.formats.numbers import Table, check_announced, integer, vertex
 from bwbb.formats.source import Line, Source
@@ -34,12 +34,14 @@ def read_pace(source: Source) -> Edges:
 
 def read_dimacs(source: Source) -> Edges:
     problem, vertices, edges = _read_problem(source)
-    tails, heads, directed = [], [], False
+    tails, heads, weights, directed = [], [], [], False
     for line in source.lines(_COMMENTS, after=problem):
         kind, *fields = line.text.lower().split()
         if kind in ("e", "a") and len(fields) >= 2:
             tails.append(vertex(fields[0], line, vertices))
             heads.append(vertex(fields[1], line, vertices))
+            if source.weighted:
+                weights.append(fields[2] if fields[2:] else None)
             directed |= kind == "a"
         elif kind not in _VERTEX_DATA:
             raise line.unexpected("'e VERTEX VERTEX'")
@@ -50,7 +52,9 @@ def read_dimacs(source: Source) -> Edges:
         )
     elif 2 * edges != len(tails):
         check_announced(edges, len(tails), "edges")
-    return Edges(vertices, tails, heads, directed=directed)
+    return Edges(
+        vertices, tails, heads, None, directed, weight_array(weights) if source.weighted else None
+    )
 
 
 def _read_problem(source: Source) -> tuple[Line, int, int]:

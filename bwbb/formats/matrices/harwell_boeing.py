@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from bwbb.errors import InputError
 from bwbb.formats.content import Matrix, counted
 from bwbb.formats.limits import check_shape, check_size
-from bwbb.formats.matrix_market import array_cells, count_array_cells
+from bwbb.formats.matrices.matrix_market import array_cells, count_array_cells
 from bwbb.formats.numbers import (
     check_announced,
     check_indices,
@@ -32,7 +32,7 @@ _FORMAT = re.compile(r"\((?:[^()]|\([^()]*\))*\)")
 _DESCRIPTOR = re.compile(
     r"\((?:(?P<scale>[+-]?\d{1,2})P,?)?(?P<repeat>\d{0,4})\(?(?:(?P<gap>\d{1,2})X,?)?"
     r"(?:(?P<inner_scale>[+-]?\d{1,2})P,?)?(?:E[SN]|[IEDFG])(?P<width>[1-9]\d{0,2})"
-    r"(?:\.(?P<decimals>\d{1,2})(?:E\d)?)?\)?\)"
+    r"(?:\.(?P<decimals>\d{1,2})(?:E\d)?)?(?:,(?P<gap_after>\d{1,2})X)?\)?\)"
 )
 
 
@@ -106,9 +106,8 @@ def _layouts(line: Line, count: int) -> list[Layout]:
             raise line.error(f"the Fortran format {quoted(text)} is not one that bwbb reads")
         part = {name: int(value or 0) for name, value in match.groupdict().items()}
         scale = part["inner_scale"] or part["scale"]
-        layouts.append(
-            Layout(part["repeat"] or 1, part["gap"] + part["width"], part["decimals"], scale)
-        )
+        width = part["gap"] + part["width"] + part["gap_after"]
+        layouts.append(Layout(part["repeat"] or 1, width, part["decimals"], scale))
     return layouts
 
 

@@ -21,6 +21,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?', re.I)  # Excel's first line.
 _GROUP = r'"[^"]*"|\([^()]*\)'
 _WORD = re.compile(rf"(?:{_GROUP})(?!\S)|\S+")
 _TRAILER = re.compile(r"\s(?:\{(?:'.*)?\}\s*|[#%](?:\s.*)?)$")
+_BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*,[^()\[\]]*)[)\]],?\s*")
 _BLANK_SEPARATED = re.compile(r"\s*(?:\d+\s+\d+(?:\s.*)?|[^\s,;]+ +[^\s,;]+ +[+-]?\d+,\d+\s*)")
 
 
@@ -32,7 +33,7 @@ class Row(NamedTuple):
     def width(self) -> int:
         """The number of cells, up to the last that is filled."""
         width = len(self.cells)
-        while not self.cells[width - 1]:
+        while width and not self.cells[width - 1]:
             width -= 1
         return width
 
@@ -47,6 +48,10 @@ class Sheet:
         declared = _DECLARATION.fullmatch(first.text.strip(" ")) if first else None
         self._after = first if declared else None
         given = source.delimiter or (declared[1] if declared else None)
+        # Python prints a pair as "(0, 1)".
+        top = islice(source.lines(COMMENTS), 200)
+        self._bracketed = all(_BRACKETED.fullmatch(line.text) for line in top)
+        given = given or ("," if self._bracketed else None)
         self.delimiter = _NAMES.get(given, given) if given else self._detect_delimiter()
         if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
             raise InputError("--delimiter must be one character, 'tab' or 'space'")
@@ -66,6 +71,9 @@ class Sheet:
     def split(self, line: Line, following: Iterator[Line]) -> list[str]:
         """The cells of a line. A quoted cell may run on into the `following` lines."""
         text = line.text
+        if self._bracketed and (inside := _BRACKETED.fullmatch(text)):
+            text = re.sub(r"'([^']*)'", r'"\1"', inside[1])
+            line = line._replace(text=text)
         if self.delimiter == BLANKS:
             words = _WORD.findall(_TRAILER.sub("", text))
             cells = [word[1:-1] if word[0] == word[-1] == '"' else word for word in words]

@@ -1,0 +1,1 @@
+"""Files that hold a matrix, with a mark of their format."""

@@ -1,0 +1,1 @@
+"""Finite-element meshes, in and out, through meshlane."""

@@ -1,0 +1,1 @@
+"""Files that hold a graph, with a mark of their format."""
