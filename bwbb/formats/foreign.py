@@ -18,6 +18,7 @@ _KINDS = {
     "UCINET DL": (rb"\s*dl[\s,]+n\s*=", "", _TO_GRAPH),
     "GDF": (rb"\s*nodedef>", "", _TO_GRAPH),
     "LEDA": (rb"\s*LEDA\.GRAPH", "", _TO_GRAPH),
+    "a gSpan graph": (rb"\s*t( #)? \d+.*\nv \d", "", _TO_GRAPH),
     "a Tulip graph": (rb"\s*\(tlp\s", "", _TO_GRAPH),
     "a Graphs.jl file": (rb"\s*\d+, ?\d+, ?[ud],\S*graph", "lg jlg", _TO_GRAPH),
     "an LGL adjacency list": (rb"(# \S+\n([^\s#]+\n)+){2}", "lgl", _TO_GRAPH),

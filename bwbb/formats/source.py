@@ -29,7 +29,6 @@ _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)")
-_BLANK_LINES = re.compile(rb"\s*\n")
 
 
 class Line(NamedTuple):
@@ -63,6 +62,7 @@ class Source:
     drop_zeros: bool = False
     is_sheet: bool = False
     notes: list[str] = field(default_factory=list)
+    _long_runs: dict[tuple[int, str], tuple[int, int]] = field(default_factory=dict)
 
     @cached_property
     def text(self) -> bytes:
@@ -94,10 +94,23 @@ class Source:
             first = text.lstrip()[:1]
             if first not in comments if first else blank:
                 yield Line(number, text, start, end)
-            elif not first and (run := _BLANK_LINES.match(self.text, end)):
-                number += self.text.count(b"\n", end, run.end())
-                end = stream.seek(run.end())
+            elif not blank:
+                end, count = self._skipped_from(end, comments)
+                number += count
+                stream.seek(end)
             start = end
+
+    def _skipped_from(self, start: int, comments: str) -> tuple[int, int]:
+        """The end of a run of blank lines and comments, and their number. Many passes cross it."""
+        if known := self._long_runs.get((start, comments)):
+            return known
+        comment = rf"|[ \t]*[{re.escape(comments)}].*\n" if comments else ""
+        run = re.compile(rf"(?:\s*\n{comment})*+".encode()).match(self.text, start)
+        end = run.end() if run else start
+        found = end, self.text.count(b"\n", start, end)
+        if end - start > 10_000:
+            self._long_runs[start, comments] = found
+        return found
 
     def first_line_of_numbers(self, comments: str) -> Line:
         """The first line that holds only whole numbers, below a title of a few lines at most."""

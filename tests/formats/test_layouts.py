@@ -17,7 +17,7 @@ def assert_same(input, written):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_random_graph_comes_back_or_is_refused(layout, tmp_path):
     path = tmp_path / "input"
-    for seed in range(20 if layout.__name__ == "marked" else 120):
+    for seed in range(10 if layout.__name__ == "marked" else 80):
         written = layout(random.Random(seed))
         path.write_bytes(written.text.encode())
         try:

@@ -12,7 +12,7 @@ from bwbb.formats.delimited.names import simplified
 from bwbb.formats.source import listed, quoted
 
 _TOTAL = re.compile(r"(?:grand|row|col|column|in|out)?(?:totals?|sums?|summe|gesamt|degrees?)")
-_REMARK = re.compile(r"|remarks?|notes?|comments?|description|count|all|mean|average|unnamed\d+")
+_REMARK = re.compile(r"remarks?|notes?|comments?|description|count|all|mean|average|unnamed\d+")
 
 
 def within_labels(
@@ -27,6 +27,8 @@ def within_labels(
     if not (set(keys) <= set(names) or set(names) <= set(keys)):
         keys, names = ([text.casefold() for text in texts] for texts in (keys, names))
     column = {name: place for place, name in enumerate(names, 1) if name}
+    for name in _summaries(column, dict(zip(keys, rows, strict=True))):
+        del column[name]
     inner = [row for key, row in zip(keys, rows, strict=True) if key in column]
     places = [column[key] for key in keys if key in column]
     if sum(name in column and column[name] in set(places) for name in names) > len(set(places)):
@@ -39,11 +41,11 @@ def within_labels(
     for key, row in zip(keys, rows, strict=True):
         if key not in column:
             cells = [_cell(row, place) for place in places]
-            is_footnote = not any(cells) and row.line.number > inner[-1].line.number
+            is_footnote = row.width == 1 and len(key.split()) > max(
+                len(name.split()) for name in column
+            )
             across = [list(cells) for cells in zip(*(row.cells for row in block), strict=True)]
-            if not (is_footnote and len(places) == len(column)) and not _is_border(
-                key, cells, across
-            ):
+            if not is_footnote and not _is_border(key, cells, across):
                 raise row.line.error(f"the row {quoted(row.cells[0])} has no column of that label")
             ignored.append(row.cells[0])
     for place in sorted(
@@ -52,7 +54,7 @@ def within_labels(
         name, cells = shown.get(place, ""), [_cell(row, place) for row in inner]
         if not name and not any(cells):
             continue
-        if not _is_border(name or "?x", cells, [row.cells for row in block]):
+        if not _is_border(name, cells, [row.cells for row in block]):
             raise InputError(
                 f"column {place + 1}, {quoted(name)}, has no row of that label; the matrix is "
                 f"{len(places)} x {len(places) + 1}, and bandwidth needs a square one"
@@ -74,17 +76,40 @@ def without_totals(values: NDArray, labels: list[str], notes: list[str]) -> int 
     sides = [(values[:size, size], block)] if width > size else []
     sides += [(values[size, :size], block.T)] if height > size else []
     adds_up = all(_adds_up(totals, lines) for totals, lines in sides)
-    if _TOTAL.fullmatch(simplified(name)):
-        if not adds_up and "total" in name.casefold():
-            raise InputError(
-                f"{quoted(name)} could be a vertex, as it does not add up; rename or remove it"
-            )
-    elif size < 4 or max(abs(sides[0][0])) <= max(abs(block.ravel())):
+    is_named = _TOTAL.fullmatch(simplified(name))
+    if not is_named and (size < 4 or max(abs(sides[0][0])) <= max(abs(block.ravel()))):
         return None
     if not adds_up:
         return None
     notes.append(f"Ignored {quoted(name) if name else 'the totals'} beside the matrix.")
     return size
+
+
+def _summaries(column: dict[str, int], rows: dict[str, Row]) -> list[str]:
+    """The labels of totals that have both a row and a column, as a vertex has."""
+    shared = [name for name in column if name in rows]
+    named = [name for name in shared if _is_summary(name)]
+    others = [name for name in shared if name not in named]
+    if not named or len(others) < 2:
+        return []
+
+    def values(names: list[str]) -> NDArray:
+        cells = (_cell(rows[row], column[name]) for row in others for name in names)
+        return number_array([entry(cell) or 0 for cell in cells]).reshape(len(others), -1)
+
+    block = values(others)
+    if block.any() and any(_adds_up(totals, block) for totals in values(named).T):
+        return named
+    for name in named:
+        if "total" in name.casefold():
+            raise InputError(
+                f"{quoted(name)} could be a vertex, as it does not add up; rename or remove it"
+            )
+    return []
+
+
+def _is_summary(name: str) -> bool:
+    return any(pattern.fullmatch(simplified(name)) for pattern in (_TOTAL, _REMARK))
 
 
 def _cell(row: Row, place: int) -> str:
@@ -93,7 +118,7 @@ def _cell(row: Row, place: int) -> str:
 
 def _is_border(name: str, cells: list[str], lines: list[list[str]]) -> bool:
     """Whether a row or column is no vertex's. Each of `cells` stands beside one of `lines`."""
-    if _TOTAL.fullmatch(simplified(name)) or _REMARK.fullmatch(simplified(name)):
+    if _is_summary(name):
         return True
     values = list(map(entry, cells))
     if values.count(None) > 1 or (None in values and not any(values)):

@@ -100,10 +100,11 @@ class Sheet:
             tabs = {text.count("\t") for text in bare if "\t" in text}
             if len(tabs) != 1 or any(re.search(r"\d\s* \s*\d", text) for text in bare):
                 return BLANKS
+        has_blanks = any(" " in text.strip() for text in bare)
         scores = {}
         for delimiter in _DELIMITERS:
             parted = [text for text in bare if delimiter in text.strip()]
-            if parted and (2 * len(parted) >= len(bare) or bare[-1] in parted):
+            if parted and (2 * len(parted) >= len(bare) or bare[-1] in parted or not has_blanks):
                 counts = Counter(text.count(delimiter) for text in parted)
                 scores[delimiter] = (len(parted), max(counts.values()))
         best = [delimiter for delimiter in scores if scores[delimiter] == max(scores.values())]

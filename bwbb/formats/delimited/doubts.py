@@ -38,19 +38,42 @@ def check_edge_list(listing: Listing) -> None:
     leading = next((k for k, column in enumerate(columns) if not _is_whole(column)), len(columns))
     if leading > 2:
         _check_numbers(np.column_stack(columns[:leading]), bool(header))
+    elif all(column.dtype == object for column in columns[:3]):
+        codes = np.unique(np.column_stack(columns[:3]).astype(str), return_inverse=True)[1]
+        if _is_mesh(codes.reshape(-1, 3)):
+            raise InputError(
+                f"a row could be an element's nodes; say --format elements, --columns {_OR_EDGES}"
+            )
     if other := _other_ends(columns[:_WIDEST], bool(header)):
         first, second = (column + 1 + skipped + listing.sheet.margin for column in other)
         raise InputError(
             f"the ends of an edge could be in columns {first} and {second}; say "
             f"--columns {first},{second}, --format elements, --format adjacency-list {_OR_EDGES}"
         )
+    labels, *values = columns
+    are_values = len(values) > 2 and all(column.dtype != object for column in values)
+    if are_values and labels.dtype == object and _is_unique(labels):
+        raise InputError(
+            f"looks like a labelled matrix of {len(labels)} x {len(values)}, and bandwidth needs "
+            f"a square one; if it is a list, say --columns {_OR_EDGES}"
+        )
 
 
 def _check_labels(listing: Listing) -> None:
     rows = [row for row in listing.sample if row.width > max(listing.ends)]
     tails, heads = ([row.cells[end] for row in rows] for end in listing.ends)
+    if listing.ends != (0, 1) and [listing.names[end].lower() for end in listing.ends] == [
+        "x",
+        "y",
+    ]:
+        raise InputError(f"looks like coordinates; name the ends with --columns, {_OR_EDGES}")
+    is_mixed = all(map(str.isdigit, tails)) and all("." in cell for cell in heads)
     for cells in (tails, heads):
-        fractions = [cell for cell in cells if is_value(cell) and not is_whole(cell)]
+        fractions = [
+            cell
+            for cell in cells
+            if is_value(cell) and (not is_whole(cell) or (is_mixed and cells is heads))
+        ]
         if fractions and all(map(is_value, cells)):
             raise rows[cells.index(fractions[0])].line.error(
                 f"{quoted(fractions[0])} is more like a value than a vertex; name the ends "
@@ -195,7 +218,7 @@ def _name_vertices(
 def _number_vertices(
     first: NDArray, second: NDArray, tails: NDArray, heads: NDArray, has_header: bool
 ) -> bool:
-    if len(first) < 4 or not (_is_whole(tails) and _is_whole(heads) and np.ptp(heads)):
+    if len(first) < 4 - has_header or not (_is_whole(tails) and _is_whole(heads) and np.ptp(heads)):
         return False
     if (tails == heads).any() or not _overlap(tails, heads):
         return False
@@ -214,7 +237,10 @@ def _number_vertices(
     if is_chain or is_tree or 2 * heads.max() < tails.max():
         return False
     pool = np.union1d(tails, heads)
-    return has_header or (_counts_up(first) and len(pool) > np.ptp(pool) / 2)
+    numbers_rows = _counts_up(first) or (
+        _counts_up(np.sort(first)) and len(pool) < 0.85 * len(first)
+    )
+    return has_header or (numbers_rows and len(pool) > np.ptp(pool) / 2)
 
 
 def _overlap(pool: NDArray, column: NDArray) -> float:

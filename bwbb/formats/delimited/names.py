@@ -50,7 +50,8 @@ def named_ends(header: list[str]) -> tuple[int, int] | None:
 
 def end_columns(header: list[str]) -> tuple[int, int]:
     has_row_numbers = any(header[2:]) and _ROW_NUMBERS.fullmatch(simplified(header[0]))
-    return named_ends(header) or ((1, 2) if has_row_numbers else (0, 1))
+    has_letters = [simplified(name) for name in header[1:3]] in (["i", "j"], ["u", "v"])
+    return named_ends(header) or ((1, 2) if has_row_numbers or has_letters else (0, 1))
 
 
 def element_columns(header: list[str]) -> list[int]:

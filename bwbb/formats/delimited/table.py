@@ -10,6 +10,8 @@ from bwbb.formats.content import Matrix
 from bwbb.formats.delimited import borders
 from bwbb.formats.delimited.cells import BLANKS, Row, Sheet, is_value
 from bwbb.formats.delimited.entries import MISSING, entry, number, number_array
+from bwbb.formats.delimited.listing import SAY_HEADER
+from bwbb.formats.delimited.names import element_columns
 from bwbb.formats.limits import check_shape
 from bwbb.formats.numbers import is_whole
 from bwbb.formats.objects import from_dense
@@ -30,7 +32,10 @@ def is_table(source: Source) -> bool:
     _check_label_column(rows)
     has_header = _has_header(rows, source)
     has_text_header = has_header and not is_value(rows[0].cells[0])
+    names_nodes = has_header and element_columns(rows[0].cells)
     rows = rows[has_header:]
+    if names_nodes and _could_be_list(rows):
+        return False
     marks = {cell for row in rows for cell in row.cells[1:]}
     if len(marks) <= 3 and all(len(row.cells) > 2 for row in rows) and all(map(_is_mark, marks)):
         return True
@@ -45,12 +50,16 @@ def is_table(source: Source) -> bool:
         width -= 1
     height = len(_rows(sheet, width + 2)) - has_header
     if height > _SMALL and width - height in (0, 1):
-        if not has_header and _could_be_list(rows):
+        if not has_text_header and _could_be_list(rows):
             raise InputError(
                 "could be a matrix, or list vertices; say --format table, --format elements or "
                 "--format adjacency-list"
             )
         return True
+    if height > 2 and width - height == 1 and all(entry(row.cells[0]) is None for row in rows):
+        return (
+            len(_first_cells(rows)) == height and sum(not entry(cell) for cell in values) >= height
+        )
     if has_remarks and any(map(is_value, (cell for row in rows for cell in row.cells[width:]))):
         return False
     ends = [cell or "0" for row in rows for cell in row.cells[:2]]
@@ -218,6 +227,15 @@ def _has_header(rows: list[Row], source: Source) -> bool:
     words = sum(entry(name) is None for name in names)
     is_text = 2 * words >= width - 1 > 0 and not any(map(is_value, names))
     counts = any(rows[0].cells == [str(base + k) for k in range(width)] for base in (0, 1))
+    counted = [row.cells[0] for row in rows] == rows[0].cells[: len(rows)]
+    if (
+        counts
+        and counted
+        and len(rows) > 3
+        and rows[0].cells[0] == "0"
+        and any(row.cells.count("0") > 1 for row in rows)
+    ):
+        raise rows[0].line.error(f"could be the labels or the first row of a matrix; {SAY_HEADER}")
     is_extra = len(rows) == width + 1 or _SAMPLE == len(rows) <= width
     return is_text or (counts and is_extra) or _labels_match(rows)
 
