@@ -109,12 +109,14 @@ def format_by_name(name: str) -> str | None:
 
 
 def _read_delimited(source: Source) -> tuple[str, Matrix | Edges]:
-    return _read_guessed(source, "edge-list" if source.columns else delimited.detect(source))
+    return _read_guessed(source, *delimited.detect(source))
 
 
-def _read_guessed(source: Source, format: str) -> tuple[str, Matrix | Edges]:
+def _read_guessed(
+    source: Source, format: str, read: Callable[[Source], Matrix | Edges] | None = None
+) -> tuple[str, Matrix | Edges]:
     try:
-        return format, _FORMATS[format].read(source)
+        return format, (read or _FORMATS[format].read)(source)
     except InputError as error:
         if "--" in str(error):  # It names its remedy already.
             raise
@@ -125,7 +127,8 @@ def _format_by_marks(source: Source) -> str | None:
     if source.data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
         return "npz"  # Any other zip file has been unpacked.
     if b"\0" in source.data[:128] and (
-        source.data[126:128] in (b"IM", b"MI") or format_by_name(source.name) == "matlab"
+        source.data[126:128] in (b"IM", b"MI")
+        or (format_by_name(source.name) == "matlab" and not source.is_text)
     ):
         return "matlab"
     if mesh := mesh_kinds.detect(source):

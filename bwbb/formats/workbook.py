@@ -32,10 +32,12 @@ def take_sheet(source: Source) -> None:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data))
         kind = calamine.SheetTypeEnum.WorkSheet
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == kind]
-        filled = [name for name in names if book.get_sheet_by_name(name).height]
-        name = choose_member(source, filled, filled, "sheet")
+        sheets = {name: book.get_sheet_by_name(name) for name in names}
+        filled = [name for name in names if sheets[name].height]
+        tables = [name for name in filled if sheets[name].width > 1]  # Others hold notes.
+        name = choose_member(source, filled, tables or filled, "sheet")
         # From A1 on, so that lines and columns have the numbers that the user sees.
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = sheets[name].to_python(skip_empty_area=False)
     text = io.StringIO()
     # Quoted, a label that starts with # is no comment.
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)

@@ -59,6 +59,11 @@ def test_values_and_empty_rows_survive(text, options, expected, read_file, matri
         ("id,x,y\n1,0.5,0.25\n2,1.5,0.25\n", {}, "line 2: '0.5' is more like a value"),
         (",a,b,c\na,0,1,0\nb,1,0,maybe\nc,0,1,0\n", {}, "line 3: .* found 'maybe'"),
         (",a,b,Total\na,0,1,5\nb,1,0,0\nTotal,5,0,0\n", {}, "could be a vertex"),
+        ("id,n1,n2,n3\n-,m,m,m\n1,1,2,3\n2,2,4,3\n", {}, "line 2: has 'm' among numbered"),
+        ("no,from,to\n1,1,2\n2,2,3\nTotal,3,5\n", {}, "line 4: is a row of totals"),
+        ("name,a,b,c\n", {}, "looks like a header"),
+        ("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", {}, "--header or --no-header"),
+        ("name,p,q,r\na,0,1,0\nb,1,0,1\nc,0,1,0\nd,1,1,0\ne,0,0,1\n", {}, "matrix of 5 x 3"),
         ("1 2 3 0\n2 3 4 0\n3 4 5 6\n", {"format": "elements"}, "fill a short row"),
     ],
 )

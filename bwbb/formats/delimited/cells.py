@@ -21,7 +21,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?', re.I)  # Excel's first line.
 _GROUP = r'"[^"]*"|\([^()]*\)'
 _WORD = re.compile(rf"(?:{_GROUP})(?!\S)|\S+")
 _TRAILER = re.compile(r"\s(?:\{(?:'.*)?\}\s*|[#%](?:\s.*)?)$")
-_BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*,[^()\[\]]*)[)\]],?\s*")
+_BRACKETED = re.compile(r"\s*[(\[\uff08]([^()\[\]]*,[^()\[\]]*)[)\]\uff09],?\s*")
 _BLANK_SEPARATED = re.compile(r"\s*(?:\d+\s+\d+(?:\s.*)?|[^\s,;]+ +[^\s,;]+ +[+-]?\d+,\d+\s*)")
 
 
@@ -49,8 +49,8 @@ class Sheet:
         self._after = first if declared else None
         given = source.delimiter or (declared[1] if declared else None)
         # Python prints a pair as "(0, 1)".
-        top = islice(source.lines(COMMENTS), 200)
-        self._bracketed = all(_BRACKETED.fullmatch(line.text) for line in top)
+        top = list(islice(source.lines(COMMENTS), 200))
+        self._bracketed = 2 * sum(bool(_BRACKETED.fullmatch(line.text)) for line in top) > len(top)
         given = given or ("," if self._bracketed else None)
         self.delimiter = _NAMES.get(given, given) if given else self._detect_delimiter()
         if len(self.delimiter) != 1 or self.delimiter in '"\r\n':

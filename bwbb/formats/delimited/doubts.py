@@ -21,6 +21,11 @@ def check_edge_list(listing: Listing) -> None:
     """Refuse a list with another likely reading, and name the options that settle it."""
     header, ends = listing.names, listing.ends
     _check_labels(listing)
+    first = listing.first
+    if len(listing.sample) == 1 and not header and first.width > 3 and not is_value(first.cells[3]):
+        raise first.line.error(
+            "is the only row, and looks like a header; add data, or say --format edge-list"
+        )
     if max(row.width for row in listing.sample) < 3 or len(listing.sample) < 2:
         return
     shapes = ((row.width, len(row.cells)) for row in listing.sample)
@@ -45,10 +50,10 @@ def check_edge_list(listing: Listing) -> None:
                 f"a row could be an element's nodes; say --format elements, --columns {_OR_EDGES}"
             )
     if other := _other_ends(columns[:_WIDEST], bool(header)):
-        first, second = (column + 1 + skipped + listing.sheet.margin for column in other)
+        one, two = (column + 1 + skipped + listing.sheet.margin for column in other)
         raise InputError(
-            f"the ends of an edge could be in columns {first} and {second}; say "
-            f"--columns {first},{second}, --format elements, --format adjacency-list {_OR_EDGES}"
+            f"the ends of an edge could be in columns {one} and {two}; say "
+            f"--columns {one},{two}, --format elements, --format adjacency-list {_OR_EDGES}"
         )
     labels, *values = columns
     are_values = len(values) > 2 and all(column.dtype != object for column in values)
@@ -256,7 +261,7 @@ def _is_whole(column: NDArray) -> bool:
 
 
 def _count(column: NDArray) -> int:
-    return len(set(column.tolist()))
+    return len(set(column.tolist()) if column.dtype == object else np.unique(column))
 
 
 def _is_unique(column: NDArray) -> bool:

@@ -25,8 +25,8 @@ _ATTRIBUTE = re.compile(r"\{.*'weight': (?:np\.\w+\()?([^,)}]+)")
 _SAY_LIST = "--format adjacency-list or --format elements reads rows of any length"
 
 
-def read(source: Source) -> Edges:
-    listing = Listing.find(source)
+def read(source: Source, listing: Listing | None = None) -> Edges:
+    listing = listing or Listing.find(source)
     header, first = listing.header, listing.first
     if len(listing.chosen) > 3 or (listing.chosen[2:] and not source.weighted):
         raise InputError("--columns names two ends, unless with --format elements or --threshold")

@@ -18,6 +18,7 @@ from bwbb.formats.source import Source, listed, quoted
 
 SAY_HEADER = "say --header or --no-header"
 _SAMPLE = 200
+_NAMED_SAMPLE = 10_000  # Names show their kind in fewer rows than numbers do.
 _LONGEST_TITLE = 20
 
 
@@ -70,6 +71,8 @@ class Listing:
         repeated = self.names  # Files were joined, each with its header.
         for row in self.sheet.rows():
             if row.line.number >= self.first.line.number and row.cells != repeated:
+                if row.cells[0].casefold() in ("total", "sum") and is_whole(self.first.cells[0]):
+                    raise row.line.error("is a row of totals, and no edge; remove it")
                 yield row
 
     def plain(self, whole: tuple[int, ...] = ()) -> list[NDArray]:
@@ -86,7 +89,8 @@ class Listing:
         """Each column as reals, or as strings if it holds anything else."""
         if plain := self.plain():
             return plain
-        rows = (row.cells[: row.width] for row in self.rows())
+        most = None if is_numbered(self.first) else _NAMED_SAMPLE
+        rows = (row.cells[: row.width] for row in islice(self.rows(), most))
         return [
             np.array([real_or_none(with_point(cell)) for cell in cells])
             if all(
@@ -151,16 +155,22 @@ def _turned(row: Row, chosen: tuple[int, ...]) -> Row:
 
 
 def _uneven_start(rows: list[Row], given: bool | None) -> tuple[int, bool]:
-    numbered = [is_whole(row.cells[0].rstrip(":")) for row in rows]
-    start = numbered.index(True) if any(numbered) else 0
-    if 0 < start <= _LONGEST_TITLE and all(numbered[start:]):
-        below = {cell for row in rows[start:] for cell in row.cells}
-        if not any(row.cells[0].rstrip(":") in below - {""} for row in rows[:start]):
+    for index, row in enumerate(rows[:_LONGEST_TITLE]):
+        is_named = _names_ends(row, rows[index + 1 :]) or re.search("neighbo", row.line.text, re.I)
+        if (
+            is_named
+            and given is not False
+            and not any(_recurs(above, rows[index + 1 :]) for above in rows[: index + 1])
+        ):
+            return index, True
+    has_numbers = [any(is_whole(cell.rstrip(":")) for cell in row.cells) for row in rows]
+    start = has_numbers.index(True) if any(has_numbers) else 0
+    is_numbered_below = all(is_whole(row.cells[0].rstrip(":")) for row in rows[start:])
+    if 0 < start <= _LONGEST_TITLE and is_numbered_below:
+        below = {cell for row in rows[start:] for cell in row.cells} - {""}
+        if not any(below.intersection(row.cells) for row in rows[:start]):
             return (start, False) if given is False else (start - 1, True)
-    if given is not None:
-        return 0, given
-    is_header = _names_ends(rows[0], rows[1:]) or re.search("neighbo", rows[0].line.text, re.I)
-    return 0, bool(is_header)
+    return 0, bool(given)
 
 
 def _recurs(row: Row, below: list[Row]) -> bool:

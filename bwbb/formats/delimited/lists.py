@@ -94,4 +94,10 @@ def _groups(rows: list[Row], columns: tuple[int, ...]) -> list[list[str]]:
         if not group:
             raise row.line.unexpected("a vertex")
         groups.append(group)
+    vertices = {vertex for group in groups for vertex in group}
+    words = {vertex for vertex in vertices if not is_whole(vertex)}
+    if 2 * len(words) < len(vertices):
+        for row, group in zip(rows, groups, strict=True):
+            if strays := words.intersection(group):
+                raise row.line.error(f"has {quoted(min(strays))} among numbered vertices")
     return groups

@@ -122,6 +122,8 @@ def read(source: Source) -> Matrix:
 def _by_position(sheet: Sheet, names: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
     """The labels and the rows of entries, where rows and columns are not labelled alike."""
     notes, firsts = sheet.source.notes, [row.cells[0] for row in rows]
+    if len(names) == len(rows) + 1 and not any(firsts):
+        raise InputError("the first column has a name, but neither labels nor entries")
     has_row_labels = any(entry(cell) is None for cell in firsts) or (
         bool(names)
         and (not names[0] or (len(names) == len(rows) + 1 and len(set(firsts)) == len(rows)))
