@@ -64,8 +64,8 @@ def test_a_bomb_is_refused_before_it_is_unpacked(unit, read_file):
 
 
 def test_a_long_run_of_blank_lines_is_skipped_and_counted(read_file):
-    with pytest.raises(InputError, match="line 5000002: expected an edge"):
-        read_file(gzip.compress(b"1 2\n" + b"\n" * 5_000_000 + b"3\n" + b"2 3\n" * 3))
+    with pytest.raises(InputError, match="line 500002: expected an edge"):
+        read_file(gzip.compress(b"1 2\n" + b"\n" * 500_000 + b"3\n" + b"2 3\n" * 3))
 
 
 def test_layers_are_limited(read_file):

@@ -56,7 +56,7 @@ def test_values_and_empty_rows_survive(text, options, expected, read_file, matri
         (SAMPLES["pajek"], {"columns": "1,2"}, "applies to lists"),
         ("1 2\n2 3\n", {"threshold": 0.5}, "needs values or weights"),
         ("1,2,.5,.7\n2,3,.5,.1\n", {"threshold": 0.5}, "a third in --columns"),
-        ("id,x,y\n1,0.5,0.25\n2,1.5,0.25\n", {}, "line 2: '0.5' is more like a value"),
+        ("id,p,q\n1,0.5,0.25\n2,1.5,0.25\n", {}, "line 2: '0.5' is more like a value"),
         (",a,b,c\na,0,1,0\nb,1,0,maybe\nc,0,1,0\n", {}, "line 3: .* found 'maybe'"),
         (",a,b,Total\na,0,1,5\nb,1,0,0\nTotal,5,0,0\n", {}, "could be a vertex"),
         ("id,n1,n2,n3\n-,m,m,m\n1,1,2,3\n2,2,4,3\n", {}, "line 2: has 'm' among numbered"),

@@ -22,7 +22,12 @@ def check_edge_list(listing: Listing) -> None:
     header, ends = listing.names, listing.ends
     _check_labels(listing)
     first = listing.first
-    if len(listing.sample) == 1 and not header and first.width > 3 and not is_value(first.cells[3]):
+    if (
+        len(listing.sample) == 1
+        and not header
+        and first.width > 3
+        and not any(map(is_value, first.cells))
+    ):
         raise first.line.error(
             "is the only row, and looks like a header; add data, or say --format edge-list"
         )
@@ -45,7 +50,7 @@ def check_edge_list(listing: Listing) -> None:
         _check_numbers(np.column_stack(columns[:leading]), bool(header))
     elif all(column.dtype == object for column in columns[:3]):
         codes = np.unique(np.column_stack(columns[:3]).astype(str), return_inverse=True)[1]
-        if _is_mesh(codes.reshape(-1, 3)):
+        if _count(columns[2]) > 1 and _is_mesh(codes.reshape(-1, 3)):
             raise InputError(
                 f"a row could be an element's nodes; say --format elements, --columns {_OR_EDGES}"
             )
@@ -225,7 +230,7 @@ def _number_vertices(
 ) -> bool:
     if len(first) < 4 - has_header or not (_is_whole(tails) and _is_whole(heads) and np.ptp(heads)):
         return False
-    if (tails == heads).any() or not _overlap(tails, heads):
+    if (tails == heads).any() or not _overlap(tails, heads) or _count(np.append(tails, heads)) < 3:
         return False
     is_apart = not _is_whole(first) or first.min() > 2 * max(tails.max(), heads.max())
     if is_apart and min(_overlap(tails, heads), _overlap(heads, tails)) >= 0.5:

@@ -46,6 +46,8 @@ class Deck:
         self.node_numbers: list[int] = []
         blocks = _blocks(source)
         self._is_flat = not any(block.keyword in _SCOPES for block in blocks)
+        nodes = (row for block in blocks if block.keyword == "NODE" for row in block.rows)
+        self._coordinates = max([2, *(row.rstrip(", ").count(",") for row in nodes)])
         lines = [line for block in blocks for line in self._rewritten(block)]
         if any(block.keyword in _CONSTRAINTS for block in blocks):
             source.notes.append("Constraints and contact are not edges.")
@@ -86,7 +88,8 @@ class Deck:
             options["TYPE"] = _known_type(written, block.line)
             self._types += [(written, options["TYPE"])] * bool(block.rows)
         elif keyword == "NODE":
-            block.rows = _padded(block.rows)
+            block.rows = _padded(block.rows, min(self._coordinates, 3))
+            self._unread += ["the normals of nodes"] * (self._coordinates > 3)
         if self._is_flat and self._gather(block):
             return []
         settings = (f"{key}={value}" if value else key for key, value in options.items())
@@ -140,10 +143,10 @@ def _blocks(source: Source) -> list[_Block]:
     return blocks
 
 
-def _padded(rows: list[str]) -> list[str]:
+def _padded(rows: list[str], coordinates: int) -> list[str]:
     """A coordinate that is left out is zero."""
     table = ([cell.strip() or "0" for cell in row.split(",")] for row in rows)
-    return [",".join([*cells, "0", "0"][:4]) for cells in table]
+    return [",".join([*cells, "0", "0", "0"][: 1 + coordinates]) for cells in table]
 
 
 def _known_type(written: str, line: Line) -> str:

@@ -16,8 +16,8 @@ class Kind(NamedTuple):
 
 _COMMENTS = rb"(?:\s|#.*)*+"
 KINDS = {
-    "gmsh": Kind("gmsh", "msh", rb"(?ms).*?^\s*\$MeshFormat\s"),
-    "ansys": Kind("ansysInp", "cdb", rb"(?ims).*?^\s*NBLOCK,", has_sets=True),
+    "gmsh": Kind("gmsh", "msh", rb"(?ms).*?^[ \t]*\$MeshFormat\s"),
+    "ansys": Kind("ansysInp", "cdb", rb"(?ims).*?^[ \t]*NBLOCK,", has_sets=True),
     "abaqus": Kind(
         "abaqus", "inp", rb"(?ims).*?^ *\*(heading|node|part|element|include) *(,|$)", has_sets=True
     ),
@@ -33,10 +33,10 @@ KINDS = {
     "medit": Kind("medit", "mesh meshb", _COMMENTS + rb"MeshVersionFormatted"),
     "nastran": Kind("nastran", "bdf nas fem", rb"(?ms).*?^(BEGIN BULK|GRID\*?[ ,]+\d+[ ,].*?\.)"),
     "su2": Kind("su2", "su2", rb"(?:\s|%.*)*+NDIME *="),
-    "tecplot": Kind("tecplot", "tec", rb"(?ims).*?^\s*VARIABLES *=.*?^\s*ZONE\b"),
+    "tecplot": Kind("tecplot", "tec", rb"(?ims).*?^[ \t]*VARIABLES *=.*?^[ \t]*ZONE\b"),
     "netgen": Kind("netgen", "vol", _COMMENTS + rb"mesh3d\s"),
     "kratos": Kind("mdpa", "mdpa", rb"(?ms).*?^Begin (ModelPartData|Nodes)\s*$"),
-    "permas": Kind("permas", "post dato", rb"(?ms).*?^\s*\$ENTER COMPONENT"),
+    "permas": Kind("permas", "post dato", rb"(?ms).*?^[ \t]*\$ENTER COMPONENT"),
     "flac3d": Kind("flac3d", "f3grid"),
     "avs": Kind("avsucd", "avs"),
     "ugrid": Kind("ugrid", "ugrid"),
