@@ -70,6 +70,8 @@ class Result:
     """`labels[v]` names vertex v, where the input names its vertices."""
     notes: tuple[str, ...] = ()
     """What the reader dropped or assumed."""
+    outside_band: int = 0
+    """Nonzero entries, left out by a threshold, that lie further than `upper` from the diagonal."""
 
     @property
     def optimal(self) -> bool:

@@ -15,27 +15,29 @@ from tests.reference import ROOT
 LIMITS = "time_limit=None, work_limit=None, threads=1, seed=0, memory_limit=None"
 SEARCH = (
     f"{LIMITS}, cache=None, sdp_solver='auto', prune=('sdp', 'clauses'), scheduler=None, "
-    "certificate=None, check=True, progress=None, **reading"
+    "certificate=None, check=True, mesh=None"
 )
 MODEL = "r=1, *, model='facial', signs='all', triangles=False, distances=False, iterations=2000"
 SDP = f"{LIMITS}, cache=None, sdp_solver='auto'"
-PROOF = "certificate=None, check=True, progress=None, **reading"
+REST = "progress=None, **reading"
+PROOF = f"certificate=None, check=True, {REST}"
 FUNCTIONS = {
-    "solve": f"graph, *, {SEARCH}",
-    "decide": f"graph, candidate, *, {SEARCH}",
-    "reorder": f"graph, *, method='anneal', {LIMITS}, progress=None, **reading",
+    "solve": f"graph, *, {SEARCH}, gap=None, {REST}",
+    "decide": f"graph, candidate, *, {SEARCH}, {REST}",
+    "reorder": f"graph, *, method='anneal', {LIMITS}, gap=None, mesh=None, {REST}",
     "relax": f"graph, sizes, {MODEL}, accuracy=0.005, {SDP}, export=None, {PROOF}",
     "bound": f"graph, blocks, {MODEL}, {SDP}, {PROOF}",
-    "verify": "graph, certificate, **reading",
+    "verify": "graph, certificate, *, memory_limit=None, **reading",
     "info": "graph, **reading",
     "read": "graph, *, format=None, drop_zeros=False, encoding=None, header=None, delimiter=None, "
-    "member=None",
+    "member=None, columns=None, threshold=None",
+    "band": "matrix, order",
     "generate": "family, *arguments, shuffle=None",
 }
 
 RESULT = (
     "vertices edges given_bandwidth lower upper status order lower_reason upper_reason seconds "
-    "stats notes"
+    "stats outside_band notes gap profile given_profile"
 )
 STATS = (
     "nodes pruned_by_sdp pruned_by_clauses relaxations_solved relaxations_reused resumed_nodes "
@@ -60,17 +62,18 @@ TYPES = {
 }
 
 READER = "--format --drop-zeros --encoding --header --no-header --delimiter --member"
+READER += " --columns --threshold"
 RUN = f"{READER} --json --quiet -q --time-limit --work-limit --threads --seed --memory-limit"
-OUTPUTS = "--order --matrix --plot"
+OUTPUTS = "--order --matrix --mesh --plot"
 CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
 RELAXING = f"{CACHED} --r --model --signs --triangles --distances --iterations"
 OPTIONS = {
-    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats",
+    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats --gap",
     "decide": f"{CACHED} {OUTPUTS} --prune --scheduler --stats",
-    "reorder": f"{RUN} {OUTPUTS} --method --csv --stats",
+    "reorder": f"{RUN} {OUTPUTS} --method --csv --stats --gap",
     "relax": f"{RELAXING} --sizes --accuracy --export --plot",
     "bound": f"{RELAXING} --blocks",
-    "verify": f"{READER} --json --quiet -q --export",
+    "verify": f"{READER} --json --quiet -q --export --memory-limit",
     "info": f"{READER} --json",
     "generate": "--output -o --shuffle --json",
     "cache list": "--cache --json",

@@ -11,6 +11,7 @@ import numpy as np
 from bwbb import clock
 from bwbb.api.arguments import require, require_paths
 from bwbb.api.graphs import GraphLike, Reading, read_with
+from bwbb.api.outcome import announce_mesh, finish
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError, throw
 from bwbb.formats import Input
@@ -50,6 +51,7 @@ class Job:
     progress: Callable[[Progress], None]
     warn: Callable[[str], None]
     refuse: Callable[[InputError], None]
+    mesh: PathLike | None = None
 
     @classmethod
     def start(
@@ -60,6 +62,7 @@ class Job:
         *,
         cache: PathLike | None = None,
         certificate: PathLike | None = None,
+        mesh: PathLike | None = None,
         outputs: Iterable[PathLike | None] = (),
         progress: Callable[[Progress], None] | None = None,
         warn: Callable[[str], None] = _warn,
@@ -68,13 +71,13 @@ class Job:
     ) -> "Job":
         """Start the clock, refuse outputs that cannot be written, and read the graph."""
         started = clock.now() if started is None else started
-        require_paths(cache=cache, certificate=certificate)
+        require_paths(cache=cache, certificate=certificate, mesh=mesh)
         require("progress", progress, Callable | None, "a function")
         kept = [path for path in (graph, cache) if isinstance(path, str | os.PathLike)]
-        check_outputs([certificate, *outputs], kept)
-        input = read_with(graph, reading)
+        check_outputs([certificate, mesh, *outputs], kept)
+        input = announce_mesh(read_with(graph, reading), mesh, warn)
         progress = progress or (lambda _: None)
-        return cls(input, options, started, cache, certificate, progress, warn, refuse)
+        return cls(input, options, started, cache, certificate, progress, warn, refuse, mesh)
 
     @property
     def seconds(self) -> float:
@@ -94,7 +97,7 @@ class Job:
 
     def reorder(self, method: str) -> Result:
         if method != "anneal":
-            return self._sweep(reverse=method == "rcm")
+            return finish(self.input, self._sweep(reverse=method == "rcm"), self.mesh, self.refuse)
         if (self.options.time_limit, self.options.work_limit) != (None, None):
             return self._search(self.options, proving=False)
         least, each, most = ANNEALING_WORK
@@ -118,7 +121,7 @@ class Job:
             warn=self.warn,
             refuse=self.refuse,
         )
-        return replace(result, labels=self.input.labels, notes=self.input.notes)
+        return finish(self.input, result, self.mesh, self.refuse)
 
     def _sweep(self, reverse: bool) -> Result:
         graph = self.input.graph
@@ -140,6 +143,4 @@ class Job:
             seconds=seconds,
             stats=Stats(),
             history=((seconds, lower, upper),),
-            labels=self.input.labels,
-            notes=self.input.notes,
         )

@@ -25,6 +25,8 @@ def solve(
     scheduler: str | None = None,
     certificate: PathLike | None = None,
     check: bool = True,
+    mesh: PathLike | None = None,
+    gap: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
@@ -44,9 +46,10 @@ def solve(
         scheduler,
         memory_limit=memory_limit,
         check=check,
+        gap=gap,
     )
     job = Job.start(
-        graph, reading, options, cache=cache, certificate=certificate, progress=progress
+        graph, reading, options, cache=cache, certificate=certificate, mesh=mesh, progress=progress
     )
     return job.solve()
 
@@ -66,6 +69,7 @@ def decide(
     scheduler: str | None = None,
     certificate: PathLike | None = None,
     check: bool = True,
+    mesh: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Decision:
@@ -83,7 +87,7 @@ def decide(
         check=check,
     )
     job = Job.start(
-        graph, reading, options, cache=cache, certificate=certificate, progress=progress
+        graph, reading, options, cache=cache, certificate=certificate, mesh=mesh, progress=progress
     )
     return job.decide(candidate)
 
@@ -97,6 +101,8 @@ def reorder(
     threads: int = 1,
     seed: int = 0,
     memory_limit: int | str | None = None,
+    gap: float | None = None,
+    mesh: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
@@ -105,5 +111,5 @@ def reorder(
     Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
     """
     check_method(method)
-    options = arguments.options(time_limit, work_limit, threads, seed, memory_limit=memory_limit)
-    return Job.start(graph, reading, options, progress=progress).reorder(method)
+    options = arguments.options(time_limit, work_limit, threads, seed, memory_limit=memory_limit, gap=gap)
+    return Job.start(graph, reading, options, mesh=mesh, progress=progress).reorder(method)

@@ -117,6 +117,7 @@ class Batch:
                 self.options,
                 cache=self.cache,
                 certificate=files.named_after(file, self.certificate),
+                mesh=files.named_after(file, self.outputs.mesh),
                 progress=display.update,
                 warn=display.warn,
                 refuse=refuse,

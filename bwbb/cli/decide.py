@@ -1,6 +1,6 @@
 """bwbb decide"""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context
@@ -48,7 +48,8 @@ def decide(
             proving.options(effort, check=check),
             cache=caching.path(),
             certificate=certificate,
-            outputs=astuple(outputs),
+            mesh=outputs.mesh,
+            outputs=astuple(replace(outputs, mesh=None)),
             progress=display.update,
             warn=display.warn,
             refuse=unwritten.append,

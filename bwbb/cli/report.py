@@ -66,6 +66,8 @@ def evidence(result: "Result") -> list[str]:
         f"  at most {result.upper}: {result.upper_reason}{given}",
         f"  at least {result.lower}: {result.lower_reason}",
     ]
+    if result.outside_band:
+        lines.append(f"  entries outside the band, none above --threshold: {result.outside_band:,}")
     stats = result.stats
     reused = {"closed nodes": stats.resumed_nodes, "relaxations": stats.relaxations_reused}
     if counts := [f"{things}: {count:,}" for things, count in reused.items() if count]:
@@ -112,6 +114,7 @@ def fields(file: str, result: "Result") -> dict[str, Any]:
         "upper_reason": result.upper_reason,
         "seconds": round(result.seconds, 3),
         "stats": asdict(result.stats),
+        "outside_band": result.outside_band,
         "notes": result.notes,
         "order": result.order,
     } | ({} if result.labels is None else {"labels": result.labels})
