@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from bwbb.api.graphs import generate, info, read, verify
     from bwbb.api.relaxing import bound, relax
     from bwbb.api.solving import decide, reorder, solve
-    from bwbb.checker.verify import Verdict
+    from bwbb.checker.verdict import Verdict
     from bwbb.errors import InputError
     from bwbb.formats import Input
     from bwbb.results import Decision, Info, Progress, Result, Stats
@@ -47,7 +47,7 @@ else:
         "api.graphs": ("generate", "info", "read", "verify"),
         "api.relaxing": ("bound", "relax"),
         "api.solving": ("decide", "reorder", "solve"),
-        "checker.verify": ("Verdict",),
+        "checker.verdict": ("Verdict",),
         "errors": ("InputError",),
         "formats": ("Input",),
         "results": ("Decision", "Info", "Progress", "Result", "Stats"),

@@ -90,6 +90,13 @@ class Graph:
         position = np.arange(self.vertices, dtype=np.int32) if order is None else invert(order)
         return int((np.repeat(position, self.degrees) - position[self.neighbours]).max())
 
+    def profile(self, order: ArrayLike | None = None) -> int:
+        """The sum over the vertices of how far each lies after its first neighbour."""
+        position = np.arange(self.vertices, dtype=np.int32) if order is None else invert(order)
+        linked = self.degrees > 0
+        first = np.minimum.reduceat(position[self.neighbours], self.starts[:-1][linked])
+        return int(np.maximum(position[linked] - first, 0).sum(dtype=np.int64))
+
     def is_order(self, order: ArrayLike) -> bool:
         """Whether `order` lists every vertex exactly once."""
         order = np.asarray(order)

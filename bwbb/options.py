@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from bwbb.errors import InputError
@@ -28,6 +29,8 @@ class Options:
     prune: tuple[str, ...] = PRUNERS
     scheduler: str | None = None
     memory_limit: int | None = None
+    gap: float | None = None
+    """In percent of the lower bound."""
     check: bool = True
     """Whether a certificate is verified before it is handed over."""
 
@@ -38,8 +41,8 @@ class Options:
     shaving: bool = True
 
     def __post_init__(self) -> None:
-        for name, least in [("time_limit", 0), ("work_limit", 0), ("threads", 1), ("seed", 0)]:
-            value = getattr(self, name)
+        for name in "time_limit", "work_limit", "threads", "seed", "gap":
+            value, least = getattr(self, name), int(name == "threads")
             if value is not None and not least <= value < math.inf:
                 option = name.replace("_", "-")
                 raise InputError(f"--{option} must be a number, {least} or more, not {value}")
@@ -56,6 +59,9 @@ class Options:
     @cached_property
     def memory(self) -> int:
         return self.memory_limit or available_memory()
+
+    def is_near_enough(self, lower: int, upper: int) -> bool:
+        return self.gap is not None and 100 * (upper - lower) <= Fraction(str(self.gap)) * lower
 
     def allowance(self, vertices: int, edges: int) -> Allowance:
         if self.scheduler:

@@ -6,7 +6,9 @@ from typing import Literal
 
 from bwbb.graph import Integers, invert
 
-Status = Literal["optimal", "time_limit", "work_limit", "interrupted", "heuristic", "decided"]
+Status = Literal[
+    "optimal", "time_limit", "work_limit", "gap_limit", "interrupted", "heuristic", "decided"
+]
 
 
 @dataclass
@@ -72,6 +74,16 @@ class Result:
     """What the reader dropped or assumed."""
     outside_band: int = 0
     """Nonzero entries, left out by a threshold, that lie further than `upper` from the diagonal."""
+    profile: int = 0
+    """The sum over the rows of the distance from the first entry to the diagonal."""
+    given_profile: int = 0
+
+    @property
+    def gap(self) -> float | None:
+        """By how many percent `upper` may exceed the bandwidth. None until `lower` is positive."""
+        if self.lower == 0:
+            return None if self.upper else 0.0
+        return 100 * (self.upper - self.lower) / self.lower
 
     @property
     def optimal(self) -> bool:

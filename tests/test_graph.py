@@ -56,3 +56,14 @@ def test_is_order():
     graph = Graph.from_edges(3, [], [])
     assert graph.is_order([2, 0, 1])
     assert not any(map(graph.is_order, [[0, 1], [0, 1, 1], [1, 2, 3], [[0, 1, 2]]]))
+
+
+def test_the_profile_sums_each_rows_distance_from_its_first_entry():
+    for seed in range(20):
+        graph = random_graph(seed)
+        order = np.random.default_rng(seed).permutation(graph.vertices)
+        rows = graph.matrix().toarray()[order][:, order] + np.eye(graph.vertices)
+        assert graph.profile(order) == sum(
+            row - rows[row].nonzero()[0][0] for row in range(len(rows))
+        )
+    assert Graph.from_edges(0, [], []).profile() == Graph.from_edges(3, [], []).profile() == 0

@@ -45,6 +45,7 @@ def options(
     *,
     memory_limit: int | str | None = None,
     check: bool = True,
+    gap: float | None = None,
 ) -> Options:
     require("scheduler", scheduler, str | None, "an address such as 'tcp://host:8786'")
     require("sdp_solver", sdp_solver, str, "a string")
@@ -59,6 +60,7 @@ def options(
         scheduler=scheduler,
         memory_limit=size_in_bytes(memory_limit),
         check=check,
+        gap=None if gap is None else real("gap", gap),
     )
 
 

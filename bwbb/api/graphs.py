@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union, Unpack
 import numpy as np
 
 from bwbb import families, formats
-from bwbb.api.arguments import real, require, whole
+from bwbb.api.arguments import options, real, require, whole
 from bwbb.atomic import PathLike
-from bwbb.checker import verify as checker
+from bwbb.checker import verdict as checker
 from bwbb.errors import InputError
 from bwbb.formats import Input
 from bwbb.graph import Graph
@@ -120,7 +120,15 @@ def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
     )
 
 
-def verify(graph: GraphLike, certificate: PathLike, **reading: Unpack[Reading]) -> checker.Verdict:
+def verify(
+    graph: GraphLike,
+    certificate: PathLike,
+    *,
+    memory_limit: int | str | None = None,
+    **reading: Unpack[Reading],
+) -> checker.Verdict:
     """Check a certificate against the graph, without search and without the cache."""
     require("certificate", certificate, str | os.PathLike, "a path")
-    return checker.verify(read_with(graph, reading).graph, certificate)
+    return checker.verify(
+        read_with(graph, reading).graph, certificate, options(memory_limit=memory_limit).memory
+    )

@@ -10,8 +10,8 @@ import numpy as np
 
 from bwbb import clock
 from bwbb.api.arguments import require, require_paths
+from bwbb.api.finishing import announce_mesh, finish
 from bwbb.api.graphs import GraphLike, Reading, read_with
-from bwbb.api.outcome import announce_mesh, finish
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError, throw
 from bwbb.formats import Input

@@ -111,5 +111,7 @@ def reorder(
     Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
     """
     check_method(method)
-    options = arguments.options(time_limit, work_limit, threads, seed, memory_limit=memory_limit, gap=gap)
+    options = arguments.options(
+        time_limit, work_limit, threads, seed, memory_limit=memory_limit, gap=gap
+    )
     return Job.start(graph, reading, options, mesh=mesh, progress=progress).reorder(method)

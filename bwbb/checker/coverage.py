@@ -8,11 +8,12 @@ from bwbb.checker import walk
 from bwbb.checker.metric import ball_table
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.graph import Graph, Integers
+from bwbb.machine import PROCESS_BYTES
 
 WORK_PER_CALL = 10**7
 MOST_SAVED_DEADLINES = 2**26
 MOST_OPEN_SPLITS = 2**24
-MOST_BALL_BYTES = 2**28
+MOST_BALL_BYTES = 2**29
 
 FAULTS = {
     walk.UNKNOWN_TOKEN: "its token cannot start a node",
@@ -27,7 +28,8 @@ FAULTS = {
 class Tree:
     """One walk through a tree that is to refute `candidate`."""
 
-    def __init__(self, graph: Graph, candidate: int) -> None:
+    def __init__(self, graph: Graph, candidate: int, memory: int = 2**62) -> None:
+        self._ball_bytes = min(MOST_BALL_BYTES, memory - PROCESS_BYTES)
         self.graph, self.candidate = graph, candidate
         self._deadlines = np.full(2 * graph.vertices, graph.vertices - 1, dtype=np.int32)
         self._state = walk.State(nodes=1)
@@ -65,7 +67,7 @@ class Tree:
             if status == walk.NEEDS_TOKENS:
                 self._read_more(chunks)
             elif status == walk.NEEDS_BALLS:
-                if (balls := ball_table(graph, self.candidate, MOST_BALL_BYTES)) is None:
+                if (balls := ball_table(graph, self.candidate, self._ball_bytes)) is None:
                     raise self._fault("the graph is oversized for shaving")
                 sets = walk.BallSets(balls, np.empty_like(balls[0]))
             elif status == walk.AT_LEAF:

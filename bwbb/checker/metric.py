@@ -13,9 +13,15 @@ Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 
 def distances(graph: Graph, source: int) -> Integers:
     """The edges on a shortest path to each vertex, or n where there is none."""
-    distance = np.full(graph.vertices, graph.vertices, np.int32)
-    _search(graph.adjacency, range(graph.vertices)[source], distance, np.empty_like(distance))
-    return distance
+    return nearest(graph, np.array([source], np.int32))[0]
+
+
+def nearest(graph: Graph, sources: Integers) -> tuple[Integers, Integers]:
+    """Each vertex's distance from the distinct `sources`, and the index of the first so near."""
+    distance, origin, queue = np.full((3, graph.vertices), graph.vertices, np.int32)
+    distance[sources], origin[sources], queue[: len(sources)] = 0, range(len(sources)), sources
+    _search(graph.adjacency, len(sources), distance, origin, queue)
+    return distance, origin
 
 
 def ball_sizes(graph: Graph, centre: int, radius: int) -> NDArray[np.int64]:
@@ -29,25 +35,38 @@ def ball_sizes(graph: Graph, centre: int, radius: int) -> NDArray[np.int64]:
 def ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:
     """Entry [h, v] is the ball of radius h around v, as bits. None if that would be too large."""
     size, words = graph.vertices, -(-graph.vertices // 64)
-    if 8 * size * words > most_bytes:
-        return None
-    rows = (distances(graph, vertex) for vertex in range(size))
-    diameter = max(row[row < size].max() for row in rows)
-    radii = np.arange(1 + min(diameter, max(0, size - 2) // max(1, candidate)))
-    if 8 * size * words * len(radii) > most_bytes:
-        return None
-    table = np.zeros((len(radii), size, 8 * words), np.uint8)
-    for vertex in range(size):
-        inside = np.packbits(distances(graph, vertex) <= radii[:, None], axis=1, bitorder="little")
-        table[:, vertex, : inside.shape[1]] = inside
-    return table.view("<u8").astype(np.uint64, copy=False)
+    wanted = 1 + max(0, size - 2) // max(1, candidate)
+    table = np.zeros((min(wanted, most_bytes // (8 * size * words)), size, words), np.uint64)
+    vertices = np.arange(size)
+    table[:1, vertices, vertices // 64] = np.uint64(1) << (vertices % 64).astype(np.uint64)
+    for radius in range(1, len(table)):
+        _widen(graph.adjacency, table, radius)
+        if np.array_equal(table[radius], table[radius - 1]):
+            return table[:radius]
+    return table if len(table) == wanted else None
 
 
 @kernel
-def _search(graph: Adjacency, source: int, distance: Integers, queue: Integers) -> None:
-    queue[0], distance[source], done, reached = source, 0, 0, 1
+def _search(
+    graph: Adjacency, reached: int, distance: Integers, origin: Integers, queue: Integers
+) -> None:
+    """The queue stays sorted by distance and then by origin, so the first to arrive is right."""
+    done = 0
     while done < reached:
         vertex, done = queue[done], done + 1
         for other in graph.neighbours[graph.starts[vertex] : graph.starts[vertex + 1]]:
             if distance[other] == len(distance):
-                queue[reached], distance[other], reached = other, distance[vertex] + 1, reached + 1
+                distance[other], origin[other] = distance[vertex] + 1, origin[vertex]
+                queue[reached], reached = other, reached + 1
+
+
+@kernel
+def _widen(graph: Adjacency, table: Balls, radius: int) -> None:
+    for vertex in range(table.shape[1]):
+        ball = table[radius, vertex]
+        for arc in range(graph.starts[vertex], graph.starts[vertex + 1] + 1):
+            inner = table[
+                radius - 1, graph.neighbours[arc] if arc < graph.starts[vertex + 1] else vertex
+            ]
+            for word in range(len(ball)):
+                ball[word] |= inner[word]

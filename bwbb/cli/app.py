@@ -6,17 +6,18 @@ from typing import Annotated, Any
 import typer
 
 from bwbb import __version__, clock
-from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID, cache, console
-from bwbb.cli.bound import bound
-from bwbb.cli.decide import decide
-from bwbb.cli.generate import generate
+from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID, console
+from bwbb.cli.commands import cache
+from bwbb.cli.commands.bound import bound
+from bwbb.cli.commands.decide import decide
+from bwbb.cli.commands.generate import generate
+from bwbb.cli.commands.info import info
+from bwbb.cli.commands.relax import relax
+from bwbb.cli.commands.solve import solve
+from bwbb.cli.commands.verify import verify
+from bwbb.cli.flags import flattened
 from bwbb.cli.help import Command, ListsFamilies
-from bwbb.cli.info import info
-from bwbb.cli.options import flattened
-from bwbb.cli.relax import relax
 from bwbb.cli.reorder import reorder
-from bwbb.cli.solve import solve
-from bwbb.cli.verify import verify
 from bwbb.errors import BugError, InputError
 
 # Plain help: rich would double the time that it takes, and reads brackets as markup.

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from bwbb import clock
 from bwbb.cli import BAD_INPUT, INTERRUPTED, console, files, report
-from bwbb.cli.options import Printing
+from bwbb.cli.flags import Printing
 from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
-from bwbb.cli.table import Table, csv_row, write_csv
+from bwbb.cli.summary import Table, csv_row, write_csv
 from bwbb.errors import InputError
 from bwbb.options import Options
 

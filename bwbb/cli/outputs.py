@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from bwbb.cli.options import Plot, path_option
+from bwbb.cli.flags import Plot, path_option
 
 if TYPE_CHECKING:
     from bwbb.formats import Input

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import Csv, Effort, Files, Printing, ShowStats, choice_option
+from bwbb.cli.flags import Csv, Effort, Files, Printing, ShowStats, choice_option
 from bwbb.cli.outputs import Outputs
 from bwbb.cli.reader import Reader
 

@@ -18,6 +18,7 @@ _ENDINGS = {
     "optimal": "proven optimal in {}",
     "time_limit": "stopped by the time limit after {}",
     "work_limit": "stopped by the work limit after {}",
+    "gap_limit": "within the gap asked for in {}",
     "interrupted": "interrupted after {}",
     "heuristic": "reordered in {}",
     "converged": "converged in {}",
@@ -66,6 +67,10 @@ def evidence(result: "Result") -> list[str]:
         f"  at most {result.upper}: {result.upper_reason}{given}",
         f"  at least {result.lower}: {result.lower_reason}",
     ]
+    if result.gap:
+        percent = math.ceil(10 * result.gap) / 10
+        lines.append(f"  gap {percent:.1f}%: the order is at most that much wider than the best")
+    lines.append(f"  profile {result.profile:,} ({result.given_profile:,} as given)")
     if result.outside_band:
         lines.append(f"  entries outside the band, none above --threshold: {result.outside_band:,}")
     stats = result.stats
@@ -109,6 +114,9 @@ def fields(file: str, result: "Result") -> dict[str, Any]:
         "given_bandwidth": result.given_bandwidth,
         "lower": result.lower,
         "upper": result.upper,
+        "gap": result.gap,
+        "profile": result.profile,
+        "given_profile": result.given_profile,
         "status": result.status,
         "lower_reason": result.lower_reason,
         "upper_reason": result.upper_reason,

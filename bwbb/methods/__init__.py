@@ -5,8 +5,9 @@ from bwbb.methods.clauses import CLAUSES
 from bwbb.methods.descent import DESCENT
 from bwbb.methods.duals import SDP
 from bwbb.methods.interface import Method, Strategy
+from bwbb.methods.landmarks import LANDMARKS
 
-METHODS: list[Method] = [ANNEALING, DESCENT, CLAUSES, SDP]
+METHODS: list[Method] = [ANNEALING, DESCENT, CLAUSES, SDP, LANDMARKS]
 
 
 def strategy_named(name: str) -> Strategy:

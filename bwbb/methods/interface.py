@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from bwbb.cache import Cache
 from bwbb.clock import NEVER, Deadline
 from bwbb.graph import Graph, Integers
+from bwbb.lower.witnessed import LowerBound
 from bwbb.options import Options
 from bwbb.results import Stats
 from bwbb.tree.balls import NO_BALLS, Balls, balls_of
@@ -49,7 +50,7 @@ class Question:
     strategy: Strategy
     part: Part
     candidate: int
-    """For a method that seeks orders, the lower bound, at which it stops."""
+    """For a method without trees, the lowest that is open."""
     options: Options
     memory: int
     """The bytes that a slot may spend on models and tables, over all its jobs."""
@@ -64,6 +65,8 @@ class Task(Question):
     """Carry on with one job for `work` units. A worker that has not seen the job starts it."""
 
     seed: int = 0
+    highest: int = 0
+    """For a method without trees, the highest candidate that is open."""
     node: Node | None = None
     root: bool = False
     patience: float = 0
@@ -104,6 +107,9 @@ class Outcome:
     """What became of the node, if it is done with."""
     order: Integers | None = None
     """An order that meets the candidate, or the best that was found."""
+    bound: LowerBound | None = None
+    nodes: int = 0
+    """With `bound`, what a method without trees has to show."""
     futile: bool = False
     """This strategy cannot refute this candidate, nor a larger one."""
     failed: bool = False
@@ -129,13 +135,15 @@ class Method(ABC):
 
     name: str
     proves: bool = True
-    """Whether it grows trees. If not, it seeks orders."""
+    """Whether it raises the lower bound. If not, it seeks orders."""
+    trees: bool = True
+    """Whether its jobs close nodes. If not, each hands back whole bounds or orders."""
     complete: bool = False
     """Whether it ends on every candidate, met or refuted, and can tell how far it has come."""
     resident: bool = True
     """Whether a job keeps a solver in its worker from one task to the next."""
     steers: bool = False
-    """Whether its jobs choose the next candidate, by their `outlook`."""
+    """Whether its jobs choose their candidates, one after another in one slot."""
     at_once: int = 99
     """How many of its arms may run. The next strategy starts when one expects no more."""
 
@@ -153,7 +161,7 @@ class Method(ABC):
         """The least work that could come to anything, or None if there is no model that fits."""
         return 0
 
-    def opening(self, graph: Graph, lowest: int, highest: int) -> tuple[int, float]:
+    def opening(self, question: Question, highest: int) -> tuple[int, float]:
         """A new arm's stride above the lowest open candidate, and its weight."""
         return 0, 1.0
 

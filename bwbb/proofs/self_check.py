@@ -10,7 +10,7 @@ from bwbb import interrupts, releases
 from bwbb.atomic import PathLike
 from bwbb.checker.claim import Claim
 from bwbb.checker.rejection import Oversized, Rejection
-from bwbb.checker.verify import accept, require_proof, verify
+from bwbb.checker.verdict import SEARCHES, accept, require_proof, verify
 from bwbb.errors import InputError
 from bwbb.graph import Graph, Integers
 from bwbb.options import Options
@@ -56,7 +56,7 @@ def proves_more(path: PathLike, graph: Graph, lower: int) -> bool:
 
 
 def objection_to(graph: Graph, lower: int, witness: object, upper: int) -> str | None:
-    """Why a stored lower bound is not to be believed. A tree is too dear to walk again."""
+    """Why a stored lower bound is not to be believed. A search is too dear to check again."""
     if lower > upper:
         return "exceeds the bandwidth of an order"
     try:
@@ -64,6 +64,6 @@ def objection_to(graph: Graph, lower: int, witness: object, upper: int) -> str |
     except Rejection as rejection:
         return f"is not proven: {rejection}"
     makers = claim.witness.get("releases", [releases.UNNAMED])
-    if claim.witness["kind"] == "tree" and (faulty := releases.FAULTY.intersection(makers)):
+    if claim.witness["kind"] in SEARCHES and (faulty := releases.FAULTY.intersection(makers)):
         return f"rests on the work of release {min(faulty)}, which had a fault"
     return None

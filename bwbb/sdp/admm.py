@@ -18,10 +18,10 @@ from bwbb.model.dual_bytes import NO_TRIANGLES, triangle_matrix
 from bwbb.model.relaxation import Relaxation, bordered
 from bwbb.sdp import costs
 from bwbb.sdp.engine import Point
-from bwbb.sdp.entries import Matrices, Move, Rules, sweep
 from bwbb.sdp.face import Face
 from bwbb.sdp.folding import Folding, Single, is_mirrored, symmetric
 from bwbb.sdp.rigorous import MARGIN
+from bwbb.sdp.sweep import Matrices, Move, Rules, sweep
 
 if TYPE_CHECKING:
     from bwbb.sdp.triangles import Triangles

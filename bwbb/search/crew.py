@@ -64,9 +64,9 @@ class Crew:
         for entry in started:
             if entry.slot not in slots and not entry.busy:
                 entry.slot = None
-        seekers = {
+        loners = {
             (arm, slot): f"{arm.strategy} {arm.part.graph.digest} on {slot}"
-            for arm, slot in product(portfolio.seekers, slots)
+            for arm, slot in product(portfolio.treeless, slots)
         }
         busy = {running.slot for running in self._running.values()}
         for slot, executor in slots.items():
@@ -80,12 +80,12 @@ class Crew:
                 task,
                 job=_job_name(assignment.entry)
                 if assignment.entry
-                else seekers[assignment.arm, slot],
+                else loners[assignment.arm, slot],
                 work=max(1, min(work, self._limits.work_left)),
                 seed=hash((task.seed, next(self._serial))) % 2**63,
                 deadline=self._deadline,
                 run=self._run,
-                wanted=frozenset([*seekers.values(), *map(_job_name, started)]),
+                wanted=frozenset([*loners.values(), *map(_job_name, started)]),
             )
             if taken := assignment.entry:
                 taken.busy = True

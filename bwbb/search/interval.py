@@ -94,6 +94,8 @@ class Interval:
         width = component.graph.bandwidth(order)
         if width >= self._widths[index] or not component.graph.is_order(order):
             return False
+        # An order and its reverse are as narrow, but a skyline solver pays for the profile.
+        order = min(order, order[::-1], key=component.graph.profile)
         self._stretch(component)[:] = component.members[order]
         self._widths[index] = width
         if self.upper < upper:

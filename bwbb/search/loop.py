@@ -41,6 +41,8 @@ class CandidateLoop:
         self._save()
         if self.interval.reported.value == self.interval.upper:
             return "optimal"
+        if self._is_near_enough():
+            return "gap_limit"
         return (self.limits.reached() if self._candidates() else None) or "decided"
 
     def _take(self, portfolio: Portfolio, assignment: Assignment, outcome: Outcome) -> None:
@@ -62,7 +64,12 @@ class CandidateLoop:
         if tree and not portfolio.holds(tree):  # Its candidate was settled meanwhile.
             return
         portfolio.learn(assignment, outcome)
-        if tree and not tree.open:
+        stats.nodes += outcome.nodes
+        self.context.stats.nodes += outcome.nodes
+        if found := outcome.bound:
+            bound = Proven(found.value, found.reason, found.witness)
+            stats.raised_lower += interval.raise_lower(bound, arm.part)
+        elif tree and not tree.open:
             bound = Proven(tree.candidate + 1, tree.reason, tree.witness, tree.inherits, tree)
             stats.raised_lower += interval.raise_lower(bound, arm.part)
 
@@ -73,10 +80,15 @@ class CandidateLoop:
 
     def _candidates(self) -> range:
         """The bandwidths that are neither met nor refuted, and that the caller cares about."""
-        candidates = range(self.interval.lower, self.interval.upper)
+        candidates = range(
+            self.interval.lower, 0 if self._is_near_enough() else self.interval.upper
+        )
         if self.decide is None:
             return candidates
         return range(self.decide, self.decide + (self.decide in candidates))
+
+    def _is_near_enough(self) -> bool:
+        return self.context.options.is_near_enough(self.interval.lower, self.interval.upper)
 
     def _focus(self) -> Portfolio | None:
         """The widest component's portfolio, or None when no candidate is open."""
@@ -112,9 +124,12 @@ class CandidateLoop:
         seed = hash((self.context.options.seed, portfolio.earlier_work))  # A resumed run is new.
         if tree and entry:
             return replace(tree.task(entry), seed=seed, lessons=arm.lessons)
-        hint, self._hint = self._hint, None
         question = self.context.question(arm.strategy, arm.part, candidates[0])
-        return Task(**vars(question), seed=seed, order=self.interval.order_of(arm.part), hint=hint)
+        task = Task(**vars(question), seed=seed, highest=candidates[-1], lessons=arm.lessons)
+        if arm.strategy.method.proves:
+            return task
+        hint, self._hint = self._hint, None
+        return replace(task, order=self.interval.order_of(arm.part), hint=hint)
 
     def _save(self) -> None:
         self._saved = self.limits.seconds

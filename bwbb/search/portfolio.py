@@ -36,7 +36,7 @@ ENTRY_DELAY = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """An arm that seeks orders has no tree and no node."""
+    """A method without trees has no tree and no node."""
 
     arm: Arm
     tree: Tree | None = None
@@ -68,7 +68,7 @@ class Portfolio:
         self._lowest = self._highest = 0
         self._winner: Arm | None = None
         strategies = [each for method in METHODS for each in method.strategies(context.options)]
-        self.seekers = [Arm(each, part, 1) for each in strategies if not each.method.proves]
+        self._seekers = [Arm(each, part, 1) for each in strategies if not each.method.proves]
         self._arms: list[Arm] = []
         self._reserves = [each for each in strategies if each.method.proves and proving]
         self.earlier_work = sum(record["work"] for record in self._efforts.values())
@@ -77,6 +77,10 @@ class Portfolio:
     def trees(self) -> list[Tree]:
         """The trees that some arm is working on."""
         return list(dict.fromkeys(arm.tree for arm in self._arms if arm.tree))
+
+    @property
+    def treeless(self) -> list[Arm]:
+        return [arm for arm in self._seekers + self._arms if not arm.strategy.method.trees]
 
     def favour(self, leader: Leader) -> None:
         if leader.again:
@@ -100,12 +104,10 @@ class Portfolio:
 
     def assign(self, slot: str, slots: Container[str | None]) -> Assignment | None:
         """The arm whose turn it is, of those with something that `slot` can do."""
-        for arm in sorted(self.seekers + self._arms, key=self._precedence):
+        for arm in sorted(self._seekers + self._arms, key=self._precedence):
             if arm.home != slot and arm.home in slots and not (arm.tree and arm.tree.nodes):
                 continue
-            assignment = (
-                self._node_for(arm, slot) if arm.strategy.method.proves else Assignment(arm)
-            )
+            assignment = self._node_for(arm, slot) if arm.strategy.method.trees else Assignment(arm)
             if assignment:
                 self._turn = max(self._turn, arm.turn)
                 arm.home = slot if arm.strategy.method.steers else None
@@ -119,12 +121,15 @@ class Portfolio:
         arm, tree = assignment.arm, assignment.tree
         self.work += outcome.work
         arm.work += outcome.work
+        if outcome.failed and not tree and arm in self._arms:
+            self._arms.remove(arm)
         if outcome.lessons is not None:
             arm.lessons = outcome.lessons
         if tree and assignment.entry:
             tree.record(assignment.entry, outcome)
         if tree and not tree.open:
             del self._trees[tree.candidate, tree.name]  # It is now the interval's proof.
+        if (tree and not tree.open) or outcome.bound:
             self._winner, arm.won_at = arm, self.work + self.earlier_work
         if tree is None or arm.candidate != tree.candidate:
             return
@@ -138,7 +143,7 @@ class Portfolio:
             arm.reconsider(self._lowest, entry_cost)
 
     def improved(self) -> None:
-        for arm in self.seekers:
+        for arm in self._seekers:
             arm.won_at = self.work + self.earlier_work
 
     def holds(self, tree: Tree) -> bool:
@@ -147,7 +152,7 @@ class Portfolio:
     def save_efforts(self) -> None:
         for tree in self._trees.values():
             tree.save_effort()
-        for arm in self.seekers:
+        for arm in self._seekers:
             name = tree_name(self.part, arm.strategy)
             earlier = [record["work"] for key, record in self._efforts.items() if key[1] == name]
             record = {"work": int(max(earlier, default=0) + arm.work)}
@@ -158,7 +163,8 @@ class Portfolio:
             self._trees.popitem()[1].spool.close()
 
     def _enlist(self, strategy: Strategy, outlook: int) -> None:
-        stride, weight = strategy.method.opening(self.part.graph, self._lowest, self._highest)
+        question = self._context.question(strategy, self.part, max(1, self._lowest))
+        stride, weight = strategy.method.opening(question, self._highest)
         arm = Arm(strategy, self.part, weight, stride=stride, turn=self._turn)
         if outlook:
             arm.outlook = min(self._lowest, int(REFINEMENT * outlook))
@@ -206,7 +212,7 @@ class Portfolio:
                     self._weight(other) for other in self._arms if not other.strategy.method.steers
                 ),
             )
-            gained = max((seeker.won_at for seeker in self.seekers), default=0)
+            gained = max((seeker.won_at for seeker in self._seekers), default=0)
             fading = SEEKING_FIRST * min(1, (GRACE + gained) / work) ** 0.5
             share = max(SEEKING_LATER if gap >= NARROW else SEEKING_LAST, fading)
             if not method.steers:
@@ -214,7 +220,7 @@ class Portfolio:
             weight = arm.weight * rest / (1 - share) * min(1, (1 + gap) / (1 + NARROW))
             if arm.is_spent(self._lowest):
                 return weight * (1 if arm is self._winner else SPENT)
-            return weight * (HOPEFUL if arm.won_at else 1)
+            return weight * (HOPEFUL if arm is self._winner else 1)
         bonus = WINNER_BONUS if arm is self._winner else RECENT_BONUS
         weight = arm.weight * (1 + bonus * (arm.won_at / work) ** 0.5)
         if arm.descending:

@@ -15,9 +15,9 @@ Bits: TypeAlias = Annotated[NDArray[np.uint64], 2]
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 
 NO_BALLS: Balls = np.zeros((0, 0, 0), np.uint64)
-MOST_BYTES = 150_000_000
+MOST_BYTES = 500_000_000
 """Beyond this, counting balls takes too long to pay."""
-MEMORY_SHARE = 0.25
+MEMORY_SHARE = 0.4
 
 
 class _Shelf:
@@ -48,8 +48,15 @@ forget_balls = _shelf.cache_clear
 
 def balls_of(graph: Graph, candidate: int, memory: int) -> Balls:
     """The table, or an empty one for a graph that is too large to shave."""
-    room = min(MOST_BYTES, int(MEMORY_SHARE * memory))
-    return _shelf(graph.digest, room).get(graph, candidate, room)
+    return _shelf(graph.digest, _room(memory)).get(graph, candidate, _room(memory))
+
+
+def will_fit(graph: Graph, candidate: int, memory: int) -> bool:
+    return graph.vertices**2 / 8 * (1 + graph.vertices // max(1, candidate)) <= _room(memory)
+
+
+def _room(memory: int) -> int:
+    return min(MOST_BYTES, int(MEMORY_SHARE * memory))
 
 
 def _ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:

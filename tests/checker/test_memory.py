@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from bwbb.checker.verify import verify
+from bwbb.checker.verdict import verify
 from bwbb.families import generate
 from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import packed
@@ -14,7 +14,7 @@ from tests.checker.prover import packed
 CAPPED = """
 import resource, sys, psutil
 import bwbb.checker.leaves, bwbb.checker.rup
-from bwbb.checker.verify import verify
+from bwbb.checker.verdict import verify
 from bwbb.families import generate
 graph = generate("path", [int(sys.argv[1])])
 cap = psutil.Process().memory_info().vms + 150 * 10**6

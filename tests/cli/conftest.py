@@ -34,7 +34,7 @@ def cli(tmp_path, monkeypatch, capfd):
         return Ended(status, *capfd.readouterr())
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("bwbb.cli.options.available_threads", lambda: 1)
+    monkeypatch.setattr("bwbb.cli.flags.available_threads", lambda: 1)
     invoke("generate torus 4 --shuffle 1 -o torus.mtx")
     invoke("generate grid 3 4 --shuffle 1 -o grid.mtx")
     return invoke

@@ -7,7 +7,7 @@ import pytest
 
 import bwbb
 from bwbb.checker.dual import proves
-from bwbb.checker.verify import verify
+from bwbb.checker.verdict import verify
 from bwbb.distances import all_distances
 from bwbb.graph import invert
 from bwbb.model.partition import Partition

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from bwbb import clock
-from bwbb.checker.verify import verify
+from bwbb.checker.verdict import verify
 from bwbb.families import generate
 from bwbb.graph import invert
 from bwbb.methods.interface import Part, Task

@@ -27,4 +27,4 @@ class _Trials:
         return Outcome(1 + self._annealer.work - start, order=order)
 
 
-ANNEALING = _Annealing("annealing", proves=False)
+ANNEALING = _Annealing("annealing", proves=False, trees=False)

@@ -3,7 +3,6 @@
 from math import isqrt
 
 from bwbb.cache import Cache
-from bwbb.graph import Graph
 from bwbb.methods.blocks import partition_for
 from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
 from bwbb.options import Options
@@ -37,8 +36,8 @@ class _Clauses(Method):
         room = min(MOST_CLAUSES, MEMORY_SHARE * question.memory / CLAUSE_BYTES)
         return 200 + 4 * clauses / CLAUSES_PER_UNIT if clauses <= room else None
 
-    def opening(self, graph: Graph, lowest: int, highest: int) -> tuple[int, float]:
-        return (highest - lowest) // 8, 1.0
+    def opening(self, question: Question, highest: int) -> tuple[int, float]:
+        return (highest - question.candidate) // 8, 1.0
 
     def account(self, _: Question, outcome: Outcome | None, cache: Cache, stats: Stats) -> None:
         stats.pruned_by_clauses += bool(outcome and outcome.step and outcome.step.leaf)

@@ -3,8 +3,11 @@
 from bwbb.methods.descent.depth_first import DepthFirst
 from bwbb.methods.interface import PROPAGATION, Job, Method, Question, Strategy, Task
 from bwbb.options import Options
+from bwbb.tree import balls
 
-MOST_VERTICES = 20_000
+MOST_VERTICES = 30_000
+"""Beyond this no table of balls fits, and a node costs more than it can ever gain."""
+UNSHAVED_WEIGHT = 0.02
 
 
 class _Descent(Method):
@@ -20,6 +23,10 @@ class _Descent(Method):
     def entry_cost(self, question: Question) -> float | None:
         graph = question.part.graph
         return 8 + graph.edges / 1000 if graph.vertices <= MOST_VERTICES else None
+
+    def opening(self, question: Question, highest: int) -> tuple[int, float]:
+        shaved = balls.will_fit(question.part.graph, question.candidate, question.memory)
+        return 0, 1 if shaved else UNSHAVED_WEIGHT
 
 
 DESCENT = _Descent("descent", complete=True, resident=False)

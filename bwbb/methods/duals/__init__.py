@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bwbb.cache import Cache
-from bwbb.graph import Graph
 from bwbb.methods.blocks import partition_for
 from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
 from bwbb.model.partition import Partition
@@ -80,8 +79,9 @@ class _Sdp(Method):
         needs = footprint(question.part.graph, partition, question.options.sdp_solver)
         return 600 + needs.work if needs.fits(int(MEMORY_SHARE * question.memory)) else None
 
-    def opening(self, graph: Graph, lowest: int, highest: int) -> tuple[int, float]:
+    def opening(self, question: Question, highest: int) -> tuple[int, float]:
         """The SDP counts where the others search, which pays when the band is wide."""
+        graph, lowest = question.part.graph, question.candidate
         breadth = min(1.0, (4 * lowest / graph.vertices) ** 3 + 0.005)
         return int(FIRST_STRIDE * lowest), MOST_WEIGHT * breadth
 

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import bwbb
 from bwbb.cli import console
-from bwbb.cli.options import CachePath, Json, cache_path
+from bwbb.cli.flags import CachePath, Json, cache_path
 from bwbb.cli.reader import Reader
 from bwbb.errors import InputError
 

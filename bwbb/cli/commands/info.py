@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import bwbb
 from bwbb.cli import console
-from bwbb.cli.options import File, Json
+from bwbb.cli.flags import File, Json
 from bwbb.cli.reader import Reader
 
 

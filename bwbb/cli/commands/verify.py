@@ -7,7 +7,7 @@ from typer import Argument, Context, Option
 
 import bwbb
 from bwbb.cli import INVALID, console, report
-from bwbb.cli.options import File, Printing
+from bwbb.cli.flags import File, MemoryLimit, Printing
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 
@@ -27,6 +27,7 @@ def verify(
             help="Write the clause proofs of a valid certificate as DIMACS and DRAT.",
         ),
     ] = None,
+    memory_limit: MemoryLimit = None,
     printing: Printing,
     reader: Reader,
 ) -> int:
@@ -36,7 +37,7 @@ def verify(
     """
     with Display(context.obj, printing.quiet):
         input = bwbb.read(file, **reader.keywords)
-        verdict = bwbb.verify(input, certificate)
+        verdict = bwbb.verify(input, certificate, memory_limit=memory_limit)
         pairs = []
         if export and verdict.valid:
             from bwbb.checker.export import export_clauses

@@ -1,4 +1,4 @@
-"""What a run's input adds to its result: labels, notes, and the renumbered mesh."""
+"""What a run's input adds to its result: labels, notes, profiles, and the renumbered mesh."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,4 +28,11 @@ def finish(
         except InputError as error:
             refuse(error)
     outside = count_outside(input, result.order, result.upper)
-    return replace(result, labels=input.labels, notes=input.notes, outside_band=outside)
+    return replace(
+        result,
+        labels=input.labels,
+        notes=input.notes,
+        outside_band=outside,
+        profile=input.graph.profile(result.order),
+        given_profile=input.graph.profile(),
+    )

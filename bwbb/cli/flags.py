@@ -81,6 +81,12 @@ MemoryLimit = Annotated[
         "cgroup allows]",
     ),
 ]
+Gap = Annotated[
+    float | None,
+    Option(
+        "--gap", metavar="PERCENT", help="Stop once the order is proven within so much of the best."
+    ),
+]
 ShowStats = Annotated[
     bool, Option("--stats", help="Show each method's work, and the bounds that it moved.")
 ]

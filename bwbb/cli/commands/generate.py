@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import bwbb
 from bwbb.cli import console, files, report
-from bwbb.cli.options import Json
+from bwbb.cli.flags import Json
 
 
 def _complete(incomplete: str) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import Caching, Certificate, Check, Effort, File, Printing, Proving, ShowStats
+from bwbb.cli.flags import Caching, Certificate, Check, Effort, File, Printing, Proving, ShowStats
 from bwbb.cli.outputs import Outputs, save
 from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader

@@ -21,6 +21,9 @@ CSV_COLUMNS = (
     "upper_reason",
     "notes",
     "error",
+    "gap",
+    "profile",
+    "given_profile",
 )
 _WIDTHS = {
     "vertices": 8,

@@ -3,13 +3,14 @@
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.options import (
+from bwbb.cli.flags import (
     Caching,
     Certificate,
     Check,
     Csv,
     Effort,
     Files,
+    Gap,
     Printing,
     Proving,
     ShowStats,
@@ -23,6 +24,7 @@ def solve(
     files: Files,
     *,
     effort: Effort,
+    gap: Gap = None,
     outputs: Outputs,
     certificate: Certificate = None,
     check: Check = True,
@@ -43,7 +45,7 @@ def solve(
     """
     from bwbb.api.job import Job
 
-    options = proving.options(effort, check=check)
+    options = proving.options(effort, check=check, gap=gap)
     batch = Batch(
         Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate, stats
     )

@@ -12,7 +12,7 @@ import pytest
 from bwbb.checker import archive
 from bwbb.checker import cheap as bounds
 from bwbb.checker.rejection import Rejection
-from bwbb.checker.verify import Verdict, verify
+from bwbb.checker.verdict import Verdict, verify
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.lower import cheap_bounds

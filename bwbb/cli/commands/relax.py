@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from bwbb.cli import INTERRUPTED, console, files, report
-from bwbb.cli.options import (
+from bwbb.cli.flags import (
     Caching,
     Certificate,
     Check,

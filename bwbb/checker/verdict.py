@@ -9,6 +9,8 @@ from bwbb.checker.rejection import Oversized, Rejection, integer
 from bwbb.graph import Graph
 from bwbb.machine import available_memory
 
+SEARCHES = ("tree", "landmarks")
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -40,6 +42,8 @@ def accept(graph: Graph, path: PathLike, memory: int) -> Verdict:
             evidence = f"the {claim.witness['kind']} bound"
             if claim.witness["kind"] == "tree":
                 evidence = _check_tree(claim, archive, memory)
+            elif claim.witness["kind"] == "landmarks":
+                evidence = _check_landmarks(claim)
     except MemoryError:
         raise Oversized("the certificate is too large for this machine's memory") from None
     if claim.subgraph.vertices < graph.vertices:
@@ -48,9 +52,9 @@ def accept(graph: Graph, path: PathLike, memory: int) -> Verdict:
 
 
 def require_proof(claim: Claim) -> None:
-    """Reject a witness that falls short. Of a tree, this checks only what it would prove."""
+    """Reject a witness that falls short. Of a search, this checks only what it would prove."""
     kind = claim.witness.get("kind")
-    if kind == "tree":
+    if kind in SEARCHES:
         proven = 1 + integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
     else:
         from bwbb.checker.cheap import CHEAP_KINDS  # A check loads only the kernels it runs.
@@ -67,8 +71,16 @@ def _check_tree(claim: Claim, archive: Archive, memory: int) -> str:
     from bwbb.checker.leaves import attached_leaves
 
     candidate = claim.witness["candidate"]
-    tree, attached = Tree(claim.subgraph, candidate), 0
+    tree, attached = Tree(claim.subgraph, candidate, memory), 0
     for leaf in attached_leaves(tree, archive, memory):
         leaf.check()
         attached += 1
     return f"a tree that refutes {candidate} (nodes: {tree.nodes:,}, attached proofs: {attached:,})"
+
+
+def _check_landmarks(claim: Claim) -> str:
+    from bwbb.checker.landmark_tree import check_landmarks
+
+    candidate, count = claim.witness["candidate"], claim.witness.get("landmarks")
+    splits = check_landmarks(claim.subgraph, candidate, claim.witness)
+    return f"{len(count or ()):,} landmarks that refute {candidate} (splits: {splits:,})"
