@@ -11,8 +11,9 @@ from bwbb.cli.reader import Reader
 
 _METHOD = choice_option(
     "--method",
-    ("cm", "rcm", "anneal"),
-    "Cuthill-McKee, its reverse, or simulated annealing from the better of them.",
+    ("gps", "spectral", "cm", "rcm", "anneal"),
+    "Gibbs-Poole-Stockmeyer, the Fiedler order, Cuthill-McKee, its reverse, "
+    "or simulated annealing, which is the narrowest.",
 )
 
 

@@ -1,31 +1,48 @@
 """An anytime search for narrow orders: ever longer trials, from new starts and from the best."""
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers, invert
-from bwbb.upper.breadth_first import breadth_first
-from bwbb.upper.multilevel import LEAST_VERTICES, coarse_start
+from bwbb.graph import Graph, Integers
+from bwbb.upper.pool import Pool, Pooled
+from bwbb.upper.springs import Network, Springs, network_of
+from bwbb.upper.starts import Start, breadth_first_start, kicked_start
 from bwbb.upper.trial import Trial, scan_work
+
+if TYPE_CHECKING:
+    from bwbb.upper.multilevel import Multilevel
+
+Steps = Iterator[float]
+StepsToWidth = Generator[float, None, int]
 
 # A trial takes this many passes over the graph, and up to this share of all the work so far.
 LEAST_SCANS, GROWTH = 300, 0.12
+# The first trial is cut to this much work, so that even a huge graph gets an early answer.
+FIRST_WORK = 700
 # A trial ends once this share of its length has passed without a gain.
 PATIENCE = 0.15
 # The share of a trial that goes to the springs, which shape an order but leave it rough.
 SPREAD_SHARE = 0.5
-# A larger pool keeps more shapes alive, and gives each less work.
-POOL_SIZE = 4
-# How often each kind of trial is drawn: spread afresh, cool afresh, blend, reheat.
-SHARES = (0.66, 0.04, 0.04, 0.26)
+# How often each kind of trial is drawn: spread afresh, cool afresh, cool a blend, reheat, respread.
+SHARES = (0.66, 0.04, 0.04, 0.26, 0)
+# A large graph has this many vertices. A smaller one gains nothing from coarse copies.
+LARGE = 1500
+# Its own kinds of trial: spread from coarse copies, refine, refine a blend, squeeze the best.
+LARGE_SHARES = (0.5, 0.2, 0.2, 0.1)
+# The kinds for small graphs also suit some large ones, such as those with hubs. As many as this
+# work allows are tried early. Their share is the most if they have done as well as coarse copies,
+# and falls to the least as they are LAG times as wide.
+AUDITION_WORK, LEAST_SMALL_SHARE, MOST_SMALL_SHARE, LAG = 200, 0.03, 0.6, 1.08
+# On a large graph the squeeze gains slowly, for long. It gets at most this share of a trial,
+# and after refining only an order within this ratio of the best.
+LARGE_SQUEEZE, PROMISING = 0.4, 1.02
+# The springs' first slack, as a share of the bandwidth, for a new start and for a pooled order.
+FRESH_SLACK, POOLED_SLACK = (0.0, 0.5), (0.2, 0.9)
 # Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
 HOT, WARM = 0.5, 0.04
-# How often a trial pins a hub, which explores more and finishes less.
-PIN_CHANCE = 0.75
-# The standard deviation of a pinned hub's displacement, as a share of the bandwidth.
-KICK = 0.3
 
 
 class Annealer:
@@ -39,11 +56,13 @@ class Annealer:
         self._graph = graph
         self._random = np.random.default_rng(seed)
         self._scan = scan_work(graph)
-        self._large = graph.vertices >= LEAST_VERTICES
         self._granted = 0.0
         self._best = np.empty(0, dtype=np.int32)
         self._upper = graph.vertices + 1
-        self._pool: list[tuple[int, Integers]] = []
+        self._large = graph.vertices >= LARGE
+        # The narrowest that springs have made of a new start, without coarse copies and with them.
+        self._narrowest_flat = self._narrowest_coarse = float(graph.vertices)
+        self._pool = Pool(self._random)
         self._hint = self._best
         self._hint_waits = False
         self._steps = self._search()
@@ -54,7 +73,7 @@ class Annealer:
         """Carry on for `work` units, or until `lower` is met, and return the best order known.
 
         The last step may overrun by a few passes over the graph; later calls make up for that.
-        A new `hint` is the start of the next trial.
+        A new `hint` is the start of the next trials.
         """
         self._granted = min(self._granted, self.work) + work
         if not np.array_equal(best_order, self._best):
@@ -71,111 +90,142 @@ class Annealer:
         width = self._graph.bandwidth(order)
         if width < self._upper:
             self._upper, self._best = width, np.array(order, dtype=np.int32)
-            self._admit(width, self._best)
+            self._pool.admit(width, self._best)
 
-    def _admit(self, width: int, order: Integers) -> None:
-        # The sort is stable, so the newer of two equals wins and the pool drifts along plateaus.
-        self._pool = sorted([(width, order), *self._pool], key=lambda entry: entry[0])[:POOL_SIZE]
+    @cached_property
+    def _network(self) -> Network:
+        return network_of(self._graph)
 
-    def _search(self) -> Iterator[float]:
+    @cached_property
+    def _multilevel(self) -> "Multilevel":
+        from bwbb.upper.multilevel import Multilevel  # A small graph never loads these kernels.
+
+        return Multilevel(self._graph, self._best, self._random)
+
+    def _search(self) -> Steps:
         least = LEAST_SCANS * self._scan
         if self._large:
-            yield from self._spread_from_coarse(least)
-        yield from self._spread(self._trial(self._best), least)
+            yield from self._multilevel.prepare()
+            self._offer((yield from self._multilevel.gibbs_poole_stockmeyer()))
+            yield 0
+            yield from self._spread_from_coarse(min(least, FIRST_WORK))
+            for _ in range(int(AUDITION_WORK / least)):
+                yield from self._spread_afresh(least)
+        else:
+            yield from self._spread(Start(self._best), least)
         while True:
             work = least + GROWTH * self.work * self._random.uniform(0.2, 1) ** 2
-            kinds = (self._spread_afresh, self._cool_afresh, self._blend, self._reheat)
-            kind = kinds[self._random.choice(len(kinds), p=SHARES)]
-            yield from (self._follow_hint if self._hint_waits else kind)(work)
+            yield from self._draw_kind()(work)
 
-    def _follow_hint(self, work: float) -> Iterator[float]:
-        self._hint_waits = False
-        trial = self._trial(self._hint)
-        return self._run(trial, trial.cool(work, self._upper, WARM), work)
+    def _draw_kind(self) -> Callable[[float], Steps]:
+        if self._hint_waits:
+            return self._follow_hint
+        lag = self._narrowest_flat / self._narrowest_coarse
+        small_share = np.interp(lag, (1, LAG), (MOST_SMALL_SHARE, LEAST_SMALL_SHARE))
+        if self._large and self._random.random() > small_share:
+            large = self._spread_from_coarse, self._refine, self._refine_blend, self._squeeze_best
+            return large[self._random.choice(len(large), p=LARGE_SHARES)]
+        small = (
+            self._spread_afresh,
+            self._cool_afresh,
+            self._cool_blend,
+            self._reheat,
+            self._respread,
+        )
+        return small[self._random.choice(len(small), p=SHARES)]
 
-    def _spread_afresh(self, work: float) -> Iterator[float]:
+    def _follow_hint(self, work: float) -> Steps:
+        hint, self._hint_waits = Start(self._hint), False
+        yield from self._spread(hint, work)
+        yield from self._cool(hint, work, WARM)
+
+    def _spread_afresh(self, work: float) -> Steps:
         # The start matters more than the length here, so most of these trials are kept short.
         work *= (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5
-        if self._large and self._random.random() < 0.5:
-            return self._spread_from_coarse(work)
-        return self._spread(self._fresh_trial(), work)
+        yield 4 * self._scan
+        width = yield from self._spread(breadth_first_start(self._graph, self._random), work)
+        self._narrowest_flat = min(self._narrowest_flat, width)
 
-    def _spread_from_coarse(self, work: float) -> Iterator[float]:
-        start = yield from coarse_start(self._graph, self._random, work / 2)
-        yield from self._spread(self._trial(start), work)
+    def _respread(self, work: float) -> Steps:
+        work *= (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5
+        parent = self._pool.draw()
+        start = kicked_start(self._graph, parent[1], self._upper, self._random)
+        return self._spread(start, work, POOLED_SLACK, parent)
 
-    def _spread(self, trial: Trial, work: float) -> Iterator[float]:
-        return self._run(trial, trial.spread(work * SPREAD_SHARE, self._upper), work)
+    def _cool_afresh(self, work: float) -> Steps:
+        yield 4 * self._scan
+        yield from self._cool(breadth_first_start(self._graph, self._random), work, HOT)
 
-    def _cool_afresh(self, work: float) -> Iterator[float]:
-        trial = self._fresh_trial()
-        return self._run(trial, trial.cool(work, self._upper, HOT), work)
+    def _cool_blend(self, work: float) -> Steps:
+        return self._cool(Start(self._pool.blend()), work, WARM)
 
-    def _blend(self, work: float) -> Iterator[float]:
-        """Start from the mean positions of two good orders, turned to face the same way."""
-        one, other = (
-            invert(self._pool[index][1]) - (self._graph.vertices - 1) / 2
-            for index in self._random.permutation(len(self._pool))[[0, -1]]
-        )
-        mean = one + other if (one * other).sum() > 0 else one - other
-        trial = self._trial(np.argsort(mean, kind="stable").astype(np.int32))
-        return self._run(trial, trial.cool(work, self._upper, WARM), work)
+    def _reheat(self, work: float) -> Steps:
+        parent = self._pool.draw()
+        start = kicked_start(self._graph, parent[1], self._upper, self._random)
+        return self._cool(start, work, WARM * (HOT / WARM) ** self._random.random(), parent)
 
-    def _reheat(self, work: float) -> Iterator[float]:
-        parent = self._pool[int(len(self._pool) * self._random.random() ** 2)]
-        start = parent[1]
-        if self._random.random() < PIN_CHANCE:
-            old = int(invert(start)[self._draw_hub()])
-            new = old + round(self._random.normal(0, KICK * self._upper))
-            trial = self._pinned_trial(start, old, min(max(new, 0), len(start) - 1))
-        else:
-            trial = self._trial(start)
-        heat = WARM * (HOT / WARM) ** self._random.random()
-        return self._run(trial, trial.cool(work, self._upper, heat), work, parent)
+    def _spread_from_coarse(self, work: float) -> Steps:
+        order = yield from self._multilevel.spread_afresh(work, self._upper)
+        width = yield from self._finish_refining(order, work)
+        self._narrowest_coarse = min(self._narrowest_coarse, width)
 
-    def _fresh_trial(self) -> Trial:
-        graph = self._graph
-        self.work += 4 * self._scan
-        if self._random.random() < PIN_CHANCE:
-            start = breadth_first(graph, self._draw_hub())
-            return self._pinned_trial(start, 0, int(self._random.integers(len(start) // 3 + 1)))
-        start = breadth_first(graph, int(self._random.integers(graph.vertices)))
-        if self._random.random() < 0.5:
-            start = breadth_first(graph, start[-1])
-        return self._trial(start)
+    def _refine(self, work: float) -> Steps:
+        parent, slack = self._pool.draw(), self._random.uniform(*POOLED_SLACK)
+        order = yield from self._multilevel.refine(parent[1], work, self._upper, slack)
+        yield from self._finish_refining(order, work, parent)
 
-    def _draw_hub(self) -> int:
-        """A vertex, most likely of high degree.
+    def _refine_blend(self, work: float) -> Steps:
+        slack = self._random.uniform(*POOLED_SLACK)
+        order = yield from self._multilevel.refine(self._pool.blend(), work, self._upper, slack)
+        yield from self._finish_refining(order, work)
 
-        Left free, hubs settle in the middle, where most good orders have them but often not the
-        best, and are then too heavy for swaps to move.
-        """
-        odds = np.cumsum(self._graph.degrees.astype(float) ** 3)
-        return int(np.searchsorted(odds, self._random.random() * odds[-1]))
+    def _squeeze_best(self, work: float) -> Steps:
+        return self._finish(self._trial(Start(self._pool.best[1])), work, self._pool.best)
 
-    def _pinned_trial(self, order: Integers, old: int, new: int) -> Trial:
-        start = order.copy()
-        start[old], start[new] = order[new], order[old]
-        return self._trial(start, new)
-
-    def _trial(self, start: Integers, pinned: int = -1) -> Trial:
-        self.work += 0.1 + 4 * self._scan
-        return Trial(self._graph, start, self._random, pinned)
-
-    def _run(
+    def _spread(
         self,
-        trial: Trial,
-        opening: Iterator[float],
+        start: Start,
         work: float,
-        parent: tuple[int, Integers] | None = None,
-    ) -> Iterator[float]:
-        """Take `trial` through `opening` and a squeeze, and pool its result."""
+        slack: tuple[float, float] = FRESH_SLACK,
+        parent: Pooled | None = None,
+    ) -> StepsToWidth:
+        springs = Springs(self._network, start, self._random)
+        yield 0.1 + 4 * self._scan
+        yield from springs.run(work * SPREAD_SHARE, self._upper, self._random.uniform(*slack))
+        trial = self._trial(Start(np.argsort(springs.coordinate).astype(np.int32)))
+        return (yield from self._finish(trial, work, parent))
+
+    def _cool(self, start: Start, work: float, heat: float, parent: Pooled | None = None) -> Steps:
+        trial = self._trial(start)
+        yield from self._watch(trial, trial.cool(work, self._upper, heat))
+        yield from self._finish(trial, work, parent)
+
+    def _finish_refining(
+        self, order: Integers, work: float, parent: Pooled | None = None
+    ) -> StepsToWidth:
+        width = self._graph.bandwidth(order)
+        if width < self._upper:
+            self._upper, self._best = width, order
+        yield 4 * self._scan
+        if width <= PROMISING * self._upper:
+            return (yield from self._finish(self._trial(Start(order)), work, parent))
+        self._pool.admit(width, order, parent)
+        return width
+
+    def _finish(self, trial: Trial, work: float, parent: Pooled | None) -> StepsToWidth:
+        """Squeeze a trial, and pool its result."""
+        most = LARGE_SQUEEZE * work if self._large else np.inf
+        yield from self._watch(trial, trial.squeeze(PATIENCE * work, self._upper, most))
+        self._pool.admit(trial.width, trial.best, parent)
+        return trial.width
+
+    def _trial(self, start: Start) -> Trial:
+        self.work += 0.1 + 4 * self._scan
+        return Trial(self._graph, start, self._random)
+
+    def _watch(self, trial: Trial, phase: Steps) -> Steps:
         yield 0
-        for step in chain(opening, trial.squeeze(PATIENCE * work, self._upper)):
+        for step in phase:
             if trial.width < self._upper:
                 self._upper, self._best = trial.width, trial.best
             yield step
-        # A trial can only replace its parent, so that one family does not fill the pool.
-        if parent is None or trial.width <= parent[0]:
-            self._pool = [entry for entry in self._pool if entry is not parent]
-            self._admit(trial.width, trial.best)

@@ -1,50 +1,53 @@
-"""Compiled breadth-first search, which gives the annealer its fresh starts."""
+"""Compiled breadth-first search."""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers
 
 
-def breadth_first(graph: Graph, root: int) -> Integers:
-    """The vertices as they are reached from `root`, then those of any other components."""
-    return _grow(graph, [root])[0]
+class Forest(NamedTuple):
+    """The vertices as they were reached, and for each the index of its root and its distance."""
+
+    order: Integers
+    tree: Integers
+    depth: Integers
 
 
-def coarsen(graph: Graph, roots: ArrayLike) -> tuple[Graph, Integers]:
-    """Merge each vertex into the nearest of the distinct `roots`.
+def grow(graph: Graph, roots: ArrayLike, skipped: NDArray[np.bool_] | None = None) -> Forest:
+    """Search from the distinct `roots` at once, then from each vertex that is still unreached.
 
-    Returns the graph of these clusters, and each vertex's cluster.
+    The `skipped` vertices are left out of the order, and their trees and depths mean nothing.
     """
-    cluster = _grow(graph, roots)[1]
-    tails, heads = np.repeat(cluster, graph.degrees), cluster[graph.neighbours]
-    across = tails < heads
-    return Graph.from_edges(np.size(roots), tails[across], heads[across]), cluster
-
-
-def _grow(graph: Graph, roots: ArrayLike) -> tuple[Integers, Integers]:
     count = np.size(roots)
-    order = np.empty(graph.vertices, dtype=np.int32)
-    cluster = np.full_like(order, -1)
+    order, depth = np.zeros((2, graph.vertices), np.int32)
+    tree = np.full_like(order, -1)
+    if skipped is not None:
+        tree[skipped], order = 0, order[np.count_nonzero(skipped) :]
     order[:count] = roots
-    cluster[order[:count]] = np.arange(count)
-    _visit(graph.adjacency, order, cluster, count)
-    return order, cluster
+    tree[order[:count]] = np.arange(count)
+    _visit(graph.adjacency, forest := Forest(order, tree, depth), count)
+    return forest
 
 
 @kernel
-def _visit(graph: Adjacency, order: Integers, cluster: Integers, reached: int) -> None:
+def _visit(graph: Adjacency, forest: Forest, roots: int) -> None:
     starts, neighbours = graph
-    stray = 0
+    order, tree, depth = forest
+    reached, stray = roots, 0
     for done in range(len(order)):
-        if done == reached:  # What no root reaches joins the first cluster.
-            while cluster[stray] >= 0:
+        if done == reached:
+            while tree[stray] >= 0:
                 stray += 1
-            order[reached], cluster[stray] = stray, 0
-            reached += 1
-        vertex = order[done]
-        for index in range(starts[vertex], starts[vertex + 1]):
-            if cluster[neighbours[index]] < 0:
-                order[reached], cluster[neighbours[index]] = neighbours[index], cluster[vertex]
+            order[reached], tree[stray] = stray, roots
+            reached, roots = reached + 1, roots + 1
+        vertex = np.uint32(order[done])
+        for index in range(starts[vertex], starts[vertex + np.uint32(1)]):
+            neighbour = np.uint32(neighbours[np.uint32(index)])
+            if tree[neighbour] < 0:
+                tree[neighbour], depth[neighbour] = tree[vertex], depth[vertex] + 1
+                order[reached] = neighbour
                 reached += 1

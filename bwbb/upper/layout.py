@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 
 from bwbb.graph import Graph, Integers, invert
 
+# A step is about a nanosecond, and a unit of work a millisecond.
+STEPS_PER_UNIT = 1_000_000
+# The work of calling a kernel from Python.
+CALL = 0.02
+
 # Unsigned, which spares numba's test for negative indices.
 Indices = NDArray[np.uint32]
 
@@ -29,3 +34,9 @@ def lay_out(graph: Graph, start: Integers) -> Layout:
     neighbours = invert(start)[graph.neighbours[indices]].view(np.uint32)
     order = np.arange(graph.vertices, dtype=np.int32)
     return Layout(starts.view(np.uint32), neighbours, order, order.copy(), order.copy())
+
+
+def renumbered(graph: Graph, order: Integers) -> Graph:
+    """Vertex i is `order[i]`. Sorting the neighbours makes this slower than `lay_out`."""
+    position = invert(order)
+    return Graph.from_edges(graph.vertices, *(position[ends] for ends in graph.edge_ends()))

@@ -1,32 +1,129 @@
-"""Starts for large graphs. Springs act locally, so coarse copies must settle the shape first."""
+"""Springs for large graphs. They act locally, so coarse copies must settle the shape first."""
 
 from collections.abc import Generator
 
 import numpy as np
 
 from bwbb.graph import Graph, Integers, invert
-from bwbb.upper.breadth_first import breadth_first, coarsen
-from bwbb.upper.trial import Trial, scan_work
+from bwbb.upper import gibbs_poole_stockmeyer
+from bwbb.upper.breadth_first import grow
+from bwbb.upper.coarsening import Level, merge_balls, merge_twins
+from bwbb.upper.layout import renumbered
+from bwbb.upper.springs import Reals, Springs, network_of
+from bwbb.upper.starts import Start, landmark_order
+from bwbb.upper.trial import scan_work
 
-# Larger clusters make the coarse copy cheaper, and less like the graph.
-CLUSTER_SIZE = 8
-# A graph with fewer vertices gains nothing from a coarse copy.
-LEAST_VERTICES = 1500
+# Twins are merged if that leaves at most this share of the vertices.
+TWINS_LEFT = 0.7
+# The radius of the finest clusters, at least, and its ratio from level to level.
+FIRST_RADIUS, RADIUS_RATIO = 1.5, 2.5
+# Coarser levels are quicker, and less like the graph. They end with this many clusters,
+# or when only this many radii fit across the graph.
+FEW_CLUSTERS, FEW_RADII = 4000, 12
+# Clusters can favour the wrong shape. So a run sometimes does without them, if it has this many
+# rounds for each edge across the graph.
+FLAT_CHANCE, FLAT_ROUNDS = 0.25, 4
+# Shares of the work: for the starts on the coarsest level, and for the levels in between.
+SEARCH_SHARE, BETWEEN_SHARE = 0.3, 0.2
+# Each start runs this many rounds, if the work allows: longer runs leave fewer starts.
+START_ROUNDS = 1500
+# The slack at which a start opens, and a finer level: less slack forgets more.
+START_SLACK, REFINING_SLACK = 0.3, 0.5
+# How hard a start is shaken, at most. That lets limbs change sides.
+START_HEAT = 0.3
+# Once the starts have enough work to pay for the eigensolver, this share of them is spectral.
+SPECTRAL_WORK, SPECTRAL_SHARE = 50, 0.3
+# They mix this many modes, after this many iterations, each of which costs so many passes.
+MODES, ITERATIONS, ITERATION_SCANS = 3, 15, 30
+# What coarsening and other preparations cost, in passes over the graph.
+PREPARING_SCANS = 10
 
 
-def coarse_start(
-    graph: Graph, random: np.random.Generator, work: float
-) -> Generator[float, None, Integers]:
-    """Yield the work of each step, then return an order that follows one of a coarse copy."""
-    roots = random.choice(graph.vertices, graph.vertices // CLUSTER_SIZE, replace=False)
-    coarse, cluster = coarsen(graph, roots)
-    yield 12 * scan_work(graph)
-    if coarse.vertices >= LEAST_VERTICES:
-        start = yield from coarse_start(coarse, random, work / 2)
-    else:
-        start = breadth_first(coarse, breadth_first(coarse, 0)[-1])
-    trial = Trial(coarse, start, random)
-    yield from trial.spread(work / 2, coarse.vertices)
-    order = np.argsort(invert(trial.best)[cluster], kind="stable").astype(np.int32)
-    yield 6 * scan_work(graph)
-    return order
+class Multilevel:
+    """Its methods yield the work of each step, and then return an order."""
+
+    def __init__(self, graph: Graph, order: Integers, random: np.random.Generator) -> None:
+        self._order, self._random = order, random
+        self._preparing = PREPARING_SCANS * scan_work(graph)
+        # Numbering the vertices by a narrow order keeps neighbours close in memory.
+        self._graph = renumbered(graph, order)
+        self._finest = Level(network_of(self._graph), np.arange(graph.vertices, dtype=np.int32))
+        self._diameter = 0
+
+    def prepare(self) -> Generator[float, None, None]:
+        yield self._preparing
+        twins = merge_twins(self._graph, self._random)
+        if len(twins.network.masses) <= TWINS_LEFT * self._graph.vertices:
+            self._finest = twins
+        self._diameter = int(grow(self._graph, [0]).depth.max())
+        yield self._preparing
+
+    def gibbs_poole_stockmeyer(self) -> Generator[float, None, Integers]:
+        """Levels fit a regular mesh exactly, where springs only come close."""
+        order = yield from gibbs_poole_stockmeyer.searches(self._graph, scan_work(self._graph))
+        return self._order[order]
+
+    def spread_afresh(self, work: float, upper: int) -> Generator[float, None, Integers]:
+        """Take the narrowest of many starts on the coarsest level down through the others."""
+        rounds = work / self._finest.network.round_work
+        flat = rounds > FLAT_ROUNDS * self._diameter and self._random.random() < FLAT_CHANCE
+        levels = [self._finest] if flat else (yield from self._coarsen())
+        coarsest = levels.pop()
+        search = work * (SEARCH_SHARE if levels else 1)
+        coordinate = yield from self._search(coarsest, search, upper)
+        between = work * BETWEEN_SHARE / max(1, len(levels) - 1)
+        while levels:
+            level = levels.pop()
+            share = between if levels else work - search
+            search += share
+            coordinate = yield from self._refine(level, coordinate, share, upper, REFINING_SLACK)
+        return self._order[np.argsort(coordinate)]
+
+    def refine(
+        self, order: Integers, work: float, upper: int, slack: float
+    ) -> Generator[float, None, Integers]:
+        coordinate = invert(order)[self._order].astype(np.float32)
+        coordinate = yield from self._refine(self._finest, coordinate, work, upper, slack)
+        return self._order[np.argsort(coordinate)]
+
+    def _search(self, level: Level, work: float, upper: int) -> Generator[float, None, Reals]:
+        network, random = level.network, self._random
+        outline, modes = network.outline(), None
+        count = max(1, int(work / (START_ROUNDS * network.round_work)))
+        spectral = work >= SPECTRAL_WORK and count > 1 and outline.vertices <= FEW_CLUSTERS
+        if spectral and not grow(outline, []).tree.any():
+            from bwbb.upper.spectral import lowest_modes
+
+            modes = lowest_modes(outline, MODES, random, ITERATIONS)
+            yield ITERATIONS * ITERATION_SCANS * scan_work(outline)
+        results = []
+        for _ in range(count):
+            if modes is not None and random.random() < SPECTRAL_SHARE:
+                # The lower a mode, the longer the axis that it follows, and the more it weighs.
+                mix = random.normal(size=modes.shape[1]) / np.arange(1, modes.shape[1] + 1)
+                start = np.argsort(modes @ mix).astype(np.int32)
+            else:
+                start = landmark_order(outline, random)
+            springs = Springs(network, Start(start), random)
+            yield PREPARING_SCANS * scan_work(outline)
+            yield from springs.run(work / count, upper, START_SLACK, START_HEAT * random.random())
+            results.append((springs.width, springs.coordinate))
+        return min(results, key=lambda result: result[0])[1][level.cluster]
+
+    def _coarsen(self) -> Generator[float, None, list[Level]]:
+        levels, radius = [self._finest], FIRST_RADIUS * RADIUS_RATIO ** self._random.random()
+        while len(levels[-1].network.masses) > FEW_CLUSTERS and radius * FEW_RADII < self._diameter:
+            levels.append(merge_balls(self._graph, int(radius), self._random))
+            radius *= RADIUS_RATIO
+            yield self._preparing
+        return levels
+
+    def _refine(
+        self, level: Level, coordinate: Reals, work: float, upper: int, slack: float
+    ) -> Generator[float, None, Reals]:
+        means = np.bincount(level.cluster, coordinate) / level.network.masses
+        start = np.argsort(means + self._random.random(len(means))).astype(np.int32)
+        springs = Springs(level.network, Start(start), self._random)
+        yield self._preparing / 3
+        yield from springs.run(work, upper, slack)
+        return springs.coordinate[level.cluster]

@@ -1,94 +1,227 @@
-"""Moves all vertices at once along a line, and reads an order off their coordinates.
+"""Moves all vertices at once along a line, whose coordinates are positions in an order.
 
-An edge is a spring that is slack up to a given length, and each vertex is also drawn towards its
-rank, which keeps the vertices evenly spread. With no slack this tends to a spectral order. With
-slack near the bandwidth only the longest edges pull.
+An edge is a spring that is slack up to a given length. The vertices flow like a fluid that cannot
+be compressed: every few rounds each is pushed towards its rank. With no slack this tends to a
+spectral order. With slack near the bandwidth only the longest edges pull.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy import float32, uint32
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel
-from bwbb.graph import Integers
-from bwbb.upper.layout import Indices, Layout
+from bwbb.compiled import helper, kernel
+from bwbb.graph import Graph, Integers
+from bwbb.upper.layout import CALL, STEPS_PER_UNIT, Indices
+from bwbb.upper.starts import Start
 
 Reals = NDArray[np.float32]
 
-# A stronger pull spreads the vertices more evenly, and lets them travel less.
-RANK_PULL = float32(0.3)
-# The share of the way to its resting point that a vertex moves: more is faster, then unstable.
-STEP = float32(0.7)
-# An edge that stays stretched builds up tension, as a Lagrange multiplier would.
-TENSION_GAIN, TENSION_KEPT = float32(0.01), float32(0.995)
+# The share of its stretch that a spring takes up in a round: more is faster, then unstable.
+STIFFNESS = 0.65
+# Ranking costs about as much as a round, and the fluid gives way in between.
+ROUNDS_PER_RANKING = 4
+# The shares of the way to its rank that a vertex is moved, and sped to cover by the next ranking.
+# More keeps the fluid more even, and then makes it slosh.
+RANK_PUSH, RANK_IMPULSE = 0.2, 0.7
+# Ranks are interpolated in this many bins to a bandwidth: fewer are quicker, and rougher.
+BINS = 200
+# Motion dies down this many times in a run, but what a round loses stays between these shares.
+DAMPING, LEAST_FRICTION, MOST_FRICTION = 40, 0.02, 0.15
+# A stretched edge builds up tension, as a Lagrange multiplier would. The gain is a multiple of the
+# friction, beyond which it feeds oscillations. The leak, a share of the gain, bounds the tension.
+TENSION_GAIN, TENSION_LEAK = 2, 0.25
+# Slack, as shares of the bandwidth: where a pin is let go, and where a run ends.
+UNPINNED_SLACK, LAST_SLACK = 0.7, 0.99
+# A higher power spends more of a run near the last slack.
+SLACK_POWER = 2.5
+# Slack and shaking change between stages. More stages follow more closely, and cost more calls.
+LEAST_STAGES, FINE_STAGES, LEAST_STAGE_WORK = 6, 30, 0.1
+# A long run has more, so that shaking stays frequent and a time limit can act.
+MOST_STAGE_RANKINGS, MOST_STAGE_WORK = 10, 30
+# A shorter run would not come to rest.
+LEAST_RANKINGS = 30
+# Edges are shuffled in blocks, so that one need not wait for the last, yet stays near it in memory.
+BLOCK = 4096
+# What a round costs, in steps.
+EDGE_STEPS, VERTEX_STEPS = 3, 2.5
+# Keeps what decays clear of subnormal numbers, on which some processors are very slow.
+TRACE = float32(1e-20)
 
 
-class Springs(NamedTuple):
+class Network(NamedTuple):
+    """A vertex stands for `masses` positions, and an edge for a path of `lengths` edges."""
+
+    tails: Integers
+    heads: Integers
+    lengths: Reals
+    masses: Reals
+
+    @property
+    def round_work(self) -> float:
+        return (EDGE_STEPS * len(self.tails) + VERTEX_STEPS * len(self.masses)) / STEPS_PER_UNIT
+
+    def outline(self) -> Graph:
+        return Graph.from_edges(len(self.masses), self.tails, self.heads)
+
+
+def network_of(graph: Graph) -> Network:
+    return Network(
+        *graph.edge_ends(), np.ones(graph.edges, float32), np.ones(graph.vertices, float32)
+    )
+
+
+class Edges(NamedTuple):
+    tails: Indices
+    heads: Indices
+    lengths: Reals
+    # The share of a spring's move that falls to its tail.
+    yielding: Reals
     tension: Reals
+
+
+class Fluid(NamedTuple):
+    masses: Reals
     coordinate: Reals
     velocity: Reals
-    # A counting sort, to half a position, with room for coordinates beyond either end.
-    bucket: Indices
-    filled: Integers
+    # What the tensions add to the velocity, and where a vertex was before the springs acted.
+    force: Reals
+    coasted: Reals
+    rank: Reals
 
 
-def springs_at_rest(layout: Layout) -> Springs:
-    coordinate = layout.position.astype(float32)
-    tension = np.zeros(len(layout.neighbours), float32)
-    bucket, filled = np.empty(len(coordinate), uint32), np.empty(3 * len(coordinate) + 1, np.int32)
-    return Springs(tension, coordinate, np.zeros_like(coordinate), bucket, filled)
+class Bins(NamedTuple):
+    """The mass before each bin. Bin i starts at the coordinate `origin + i / scale`."""
+
+    before: Reals
+    origin: float32
+    scale: float32
 
 
 class Stage(NamedTuple):
     slack: float32
-    momentum: float32
+    friction: float32
+    # The rankings before this stage, and in it.
+    done: int
+    rankings: int
+    # A vertex, or -1, and the coordinate at which it is held.
     pinned: int
-    rounds: int
+    pin: float32
+
+
+class Springs:
+    """A network in motion. `width` estimates the bandwidth of its current order."""
+
+    def __init__(self, network: Network, start: Start, random: np.random.Generator) -> None:
+        order, self._random = start.order, random
+        self._pinned = int(order[start.pinned]) if start.pinned >= 0 else -1
+        self._round = network.round_work
+        count = len(network.tails)
+        mixed = (
+            np.arange(0, count, BLOCK)[:, None] + random.permutation(min(count, BLOCK))
+        ).ravel()
+        mixed = mixed[mixed < count]
+        tails, heads = (ends[mixed].view(uint32) for ends in network[:2])
+        lengths, masses = network.lengths[mixed], network.masses
+        yielding = masses[heads] / (masses[tails] + masses[heads])
+        self._edges = Edges(tails, heads, lengths, yielding, np.zeros_like(lengths))
+        self._fluid = Fluid(masses, *np.zeros((5, len(masses)), float32))
+        self.coordinate = self._fluid.coordinate
+        self.coordinate[order] = np.cumsum(masses[order]) - masses[order] / 2
+        spans = abs(self.coordinate[tails] - self.coordinate[heads])
+        self.width = float((spans / lengths).max(initial=1))
+
+    def run(
+        self, work: float, upper: float, first_slack: float, heat: float = 0
+    ) -> Iterator[float]:
+        """Give ever more slack and shake ever less, from these shares of the bandwidth."""
+        fluid, mass = self._fluid, float(self._fluid.masses.sum())
+        ranking_work = ROUNDS_PER_RANKING * self._round
+        total = max(LEAST_RANKINGS, int(work / ranking_work))
+        stages = min(FINE_STAGES, max(LEAST_STAGES, work / LEAST_STAGE_WORK))
+        most = min(MOST_STAGE_RANKINGS, MOST_STAGE_WORK / ranking_work)
+        rankings = max(1, int(min(total / stages, most)))
+        friction = min(max(LEAST_FRICTION, DAMPING / total / ROUNDS_PER_RANKING), MOST_FRICTION)
+        pin = self.coordinate[self._pinned]
+        for done, left in enumerate(np.linspace(1, 0, total // rankings).tolist()):
+            upper = max(1, min(upper, self.width))
+            share = LAST_SLACK - (LAST_SLACK - first_slack) * left**SLACK_POWER
+            if heat:
+                kick = heat * upper * max(0, 1.1 * left - 0.1) * (rankings * friction) ** 0.5
+                fluid.velocity[:] += kick * self._random.standard_normal(len(fluid.masses), float32)
+            scale = min(len(fluid.masses) / mass, BINS / upper)
+            # The bins leave room for coordinates beyond either end.
+            before = np.empty(int(1.5 * mass * scale) + 3, float32)
+            bins = Bins(before, float32(-mass / 4), float32(scale))
+            pinned = self._pinned if share < UNPINNED_SLACK else -1
+            slack = float32(share * upper)
+            stage = Stage(slack, float32(friction), done * rankings, rankings, pinned, pin)
+            self.width = _flow(self._edges, fluid, bins, stage)
+            yield 2 * CALL + (rankings * ROUNDS_PER_RANKING + 1) * self._round
+
+
+@helper
+def _rank(fluid: Fluid, bins: Bins) -> None:
+    masses, coordinate, _, _, _, rank = fluid
+    before, origin, scale = bins
+    last = float32(len(before) - 2)
+    for index in range(len(before)):
+        before[index] = 0
+    for vertex in range(len(rank)):
+        rank[vertex] = min(last, max(float32(0), (coordinate[vertex] - origin) * scale))
+    for vertex in range(len(rank)):
+        before[uint32(rank[vertex]) + uint32(1)] += masses[vertex]
+    total = float32(0)
+    for index in range(len(before)):
+        total += before[index]
+        before[index] = total
+    for vertex in range(len(rank)):
+        at = uint32(rank[vertex])
+        within = rank[vertex] - float32(at)
+        rank[vertex] = before[at] + within * (before[at + uint32(1)] - before[at])
 
 
 @kernel
-def pull(layout: Layout, springs: Springs, stage: Stage, width: int) -> int:
-    """Move for a stage. An order narrower than `width` becomes the best; returns the new width."""
-    starts, neighbours, order, position, best = layout
-    tension, coordinate, velocity, bucket, filled = springs
-    slack, momentum, pinned, rounds = stage
-    vertices, buckets, zero = len(order), len(filled) - 1, float32(0)
-    for _ in range(rounds):
-        for vertex in range(vertices):
-            force, stiffness = RANK_PULL * (float32(position[vertex]) - coordinate[vertex]), 1
-            for index in range(starts[vertex], starts[vertex + 1]):
-                offset = coordinate[neighbours[index]] - coordinate[vertex]
-                stretch = abs(offset) - slack
-                tension[index] = max(zero, TENSION_KEPT * tension[index] + TENSION_GAIN * stretch)
-                strength = max(zero, tension[index] + stretch)
-                force += np.copysign(strength, offset)
-                stiffness += strength > 0
-            velocity[vertex] = momentum * velocity[vertex] + STEP * force / float32(stiffness)
-        if pinned >= 0:
-            velocity[pinned] = 0
+def _flow(edges: Edges, fluid: Fluid, bins: Bins, stage: Stage) -> float:
+    """Move for a stage. Returns the largest difference in rank, per length, along an edge."""
+    tails, heads, lengths, yielding, tension = edges
+    _, coordinate, velocity, force, coasted, rank = fluid
+    momentum, gain = float32(1 - stage.friction), float32(TENSION_GAIN * stage.friction)
+    kept, stiffness = float32(1 - TENSION_LEAK * gain), float32(STIFFNESS)
+    push, impulse = float32(RANK_PUSH), float32(RANK_IMPULSE / ROUNDS_PER_RANKING)
+    slack = stiffness * stage.slack
+    for ranking in range(stage.done, stage.done + stage.rankings):
+        # Sweeping one way only makes some cycles flutter, ever more widely.
+        first, step = (len(tails) - 1, -1) if ranking % 2 else (0, 1)
+        for _ in range(ROUNDS_PER_RANKING):
+            for vertex in range(len(rank)):
+                velocity[vertex] = momentum * velocity[vertex] + force[vertex]
+                coordinate[vertex] += velocity[vertex]
+                coasted[vertex] = coordinate[vertex]
+            for index in range(len(tails)):
+                edge = uint32(first + step * index)
+                tail, head, held = tails[edge], heads[edge], tension[edge]
+                here, there, reach = coordinate[tail], coordinate[head], slack * lengths[edge]
+                wanted = held + stiffness * (there - here)
+                move = wanted - min(max(wanted, -reach), reach) - held
+                tails_move = move * yielding[edge]
+                coordinate[tail], coordinate[head] = here + tails_move, there + tails_move - move
+                tension[edge] = kept * held + gain * move + TRACE
+            for vertex in range(len(rank)):
+                move = coordinate[vertex] - coasted[vertex]
+                velocity[vertex] += move
+                force[vertex] = kept * force[vertex] + gain * move + TRACE
+            if stage.pinned >= 0:
+                coordinate[stage.pinned], velocity[stage.pinned] = stage.pin, 0
+        _rank(fluid, bins)
+        for vertex in range(len(rank)):
+            offset = rank[vertex] - coordinate[vertex]
+            coordinate[vertex] += push * offset
+            velocity[vertex] += impulse * offset
 
-        for index in range(buckets + 1):
-            filled[index] = 0
-        for vertex in range(vertices):
-            coordinate[vertex] += velocity[vertex]
-            bucket[vertex] = min(max(int(2 * coordinate[vertex]) + vertices // 2, 0), buckets - 1)
-            filled[bucket[vertex] + uint32(1)] += 1
-        for index in range(buckets):
-            filled[index + 1] += filled[index]
-        for index in range(vertices):
-            member = uint32(order[index])
-            position[member] = filled[bucket[member]]
-            filled[bucket[member]] += 1
-
-        longest = 0
-        for vertex in range(vertices):
-            order[uint32(position[vertex])] = vertex
-            for index in range(starts[vertex], starts[vertex + 1]):
-                longest = max(longest, position[neighbours[index]] - position[vertex])
-        if longest < width:
-            width = longest
-            for index in range(vertices):
-                best[index] = order[index]
-    return width
+    longest = float32(0)
+    for edge in range(len(tails)):
+        longest = max(longest, abs(rank[tails[edge]] - rank[heads[edge]]) / lengths[edge])
+    return float(longest)

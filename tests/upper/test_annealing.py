@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -90,7 +92,7 @@ def test_overruns_do_not_add_up():
     annealer, order = Annealer(graph, 0), given(graph)
     for _ in range(400):
         order = annealer.advance(0.5, order, 0)
-    assert 200 <= annealer.work < 205
+    assert 200 <= annealer.work < 210
 
 
 def test_stops_at_the_lower_bound_and_saves_up_no_work():
@@ -112,13 +114,32 @@ def test_adopts_a_better_order_and_shares_no_array():
     assert np.array_equal(annealer.advance(0, given(graph), 0), better)
 
 
-def test_hint_starts_exactly_one_trial(monkeypatch):
-    graph, starts = torus(8), []
+def test_hint_is_spread_once_and_cooled_once(monkeypatch):
+    graph, tried = torus(8), []
     annealer, hint = Annealer(graph, 0), given(graph)[::-1]
-    begin = annealer._trial
-    monkeypatch.setattr(
-        annealer, "_trial", lambda start, *pin: starts.append(start) or begin(start, *pin)
-    )
+
+    def record(name):
+        phase = getattr(annealer, name)
+
+        def recording(start, *more):
+            tried.extend([name] * np.array_equal(start.order, hint))
+            return phase(start, *more)
+
+        monkeypatch.setattr(annealer, name, recording)
+
+    record("_spread")
+    record("_cool")
     for _ in range(4):
         annealer.advance(5, cuthill_mckee(graph), 0, hint)
-    assert sum(np.array_equal(start, hint) for start in starts) == 1
+    assert tried == ["_spread", "_cool"]
+
+
+def test_small_graph_loads_nothing_that_only_large_ones_need():
+    script = (
+        "import sys, numpy; from bwbb.graph import Graph;"
+        "from bwbb.upper.annealing import Annealer;"
+        "graph = Graph.from_edges(300, *numpy.random.default_rng(0).integers(300, size=(2, 900)));"
+        "Annealer(graph, 0).advance(50, numpy.arange(300, dtype='i4'), 0);"
+        "sys.exit('scipy.sparse' in sys.modules or 'bwbb.upper.coarsening' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
