@@ -20,14 +20,16 @@ StepsToWidth = Generator[float, None, int]
 
 # A trial takes this many passes over the graph, and up to this share of all the work so far.
 LEAST_SCANS, GROWTH = 300, 0.12
-# The first trial is cut to this much work, so that even a huge graph gets an early answer.
-FIRST_WORK = 700
+# A graph is huge if its trials take more than this. One so short gives it an early answer.
+FIRST_WORK = 500
+# What it costs to find a start and set up a phase: so much work, and so many passes.
+OPENING_WORK, OPENING_SCANS = 0.1, 6
 # A trial ends once this share of its length has passed without a gain.
 PATIENCE = 0.15
 # The share of a trial that goes to the springs, which shape an order but leave it rough.
 SPREAD_SHARE = 0.5
 # How often each kind of trial is drawn: spread afresh, cool afresh, cool a blend, reheat, respread.
-SHARES = (0.66, 0.04, 0.04, 0.26, 0)
+SHARES = (0.36, 0.04, 0.04, 0.26, 0.3)
 # A large graph has this many vertices. A smaller one gains nothing from coarse copies.
 LARGE = 1500
 # Its own kinds of trial: spread from coarse copies, refine, refine a blend, squeeze the best.
@@ -36,11 +38,15 @@ LARGE_SHARES = (0.5, 0.2, 0.2, 0.1)
 # work allows are tried early. Their share is the most if they have done as well as coarse copies,
 # and falls to the least as they are LAG times as wide.
 AUDITION_WORK, LEAST_SMALL_SHARE, MOST_SMALL_SHARE, LAG = 200, 0.03, 0.6, 1.08
-# On a large graph the squeeze gains slowly, for long. It gets at most this share of a trial,
-# and after refining only an order within this ratio of the best.
-LARGE_SQUEEZE, PROMISING = 0.4, 1.02
+# On a large graph the squeeze gains slowly, for long. It gets this share of a trial, or this work.
+LARGE_SQUEEZE, FREE_SQUEEZE = 0.3, 250
+# After refining, only an order within this ratio of the best is worth a squeeze.
+PROMISING = 1.02
 # The springs' first slack, as a share of the bandwidth, for a new start and for a pooled order.
-FRESH_SLACK, POOLED_SLACK = (0.0, 0.5), (0.2, 0.9)
+FRESH_SLACK, POOLED_SLACK = (0.0, 0.5), (0.3, 0.95)
+# One trial leaves a huge graph's order unsettled. It is refined from this slack for as long as
+# that takes it below this share of its width.
+SETTLED, SETTLING_SLACK = 0.985, 0.88
 # Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
 HOT, WARM = 0.5, 0.04
 
@@ -56,6 +62,7 @@ class Annealer:
         self._graph = graph
         self._random = np.random.default_rng(seed)
         self._scan = scan_work(graph)
+        self._opening = OPENING_WORK + OPENING_SCANS * self._scan
         self._granted = 0.0
         self._best = np.empty(0, dtype=np.int32)
         self._upper = graph.vertices + 1
@@ -104,18 +111,31 @@ class Annealer:
 
     def _search(self) -> Steps:
         least = LEAST_SCANS * self._scan
-        if self._large:
-            yield from self._multilevel.prepare()
-            self._offer((yield from self._multilevel.gibbs_poole_stockmeyer()))
-            yield 0
-            yield from self._spread_from_coarse(min(least, FIRST_WORK))
-            for _ in range(int(AUDITION_WORK / least)):
-                yield from self._spread_afresh(least)
-        else:
-            yield from self._spread(Start(self._best), least)
+        yield from (
+            self._open_large(least) if self._large else self._spread(Start(self._best), least)
+        )
+        before = self._graph.vertices
         while True:
             work = least + GROWTH * self.work * self._random.uniform(0.2, 1) ** 2
-            yield from self._draw_kind()(work)
+            unsettled = least > FIRST_WORK and self._upper < SETTLED * before
+            before = self._upper
+            if unsettled:
+                yield from self._refine_pooled(self._pool.best, work, SETTLING_SLACK)
+            else:
+                yield from self._draw_kind()(work)
+
+    def _open_large(self, work: float) -> Steps:
+        from bwbb.upper.gibbs_poole_stockmeyer import searches
+
+        # Its levels fit a regular mesh exactly, where springs only come close.
+        self._offer((yield from searches(self._graph, self._scan)))
+        yield 0
+        yield from self._multilevel.prepare()
+        if work > FIRST_WORK:
+            yield from self._spread_from_coarse(FIRST_WORK)
+        yield from self._spread_from_coarse(work)
+        for _ in range(int(AUDITION_WORK / work)):
+            yield from self._spread_afresh(work)
 
     def _draw_kind(self) -> Callable[[float], Steps]:
         if self._hint_waits:
@@ -140,21 +160,21 @@ class Annealer:
         yield from self._cool(hint, work, WARM)
 
     def _spread_afresh(self, work: float) -> Steps:
-        # The start matters more than the length here, so most of these trials are kept short.
-        work *= (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5
-        yield 4 * self._scan
-        width = yield from self._spread(breadth_first_start(self._graph, self._random), work)
+        start = breadth_first_start(self._graph, self._random)
+        width = yield from self._spread(start, self._shorten(work))
         self._narrowest_flat = min(self._narrowest_flat, width)
 
     def _respread(self, work: float) -> Steps:
-        work *= (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5
         parent = self._pool.draw()
         start = kicked_start(self._graph, parent[1], self._upper, self._random)
-        return self._spread(start, work, POOLED_SLACK, parent)
+        return self._spread(start, self._shorten(work), POOLED_SLACK, parent)
+
+    def _shorten(self, work: float) -> float:
+        """For springs the start matters more than the length, so most of their trials are short."""
+        return float(work * (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5)
 
     def _cool_afresh(self, work: float) -> Steps:
-        yield 4 * self._scan
-        yield from self._cool(breadth_first_start(self._graph, self._random), work, HOT)
+        return self._cool(breadth_first_start(self._graph, self._random), work, HOT)
 
     def _cool_blend(self, work: float) -> Steps:
         return self._cool(Start(self._pool.blend()), work, WARM)
@@ -170,7 +190,9 @@ class Annealer:
         self._narrowest_coarse = min(self._narrowest_coarse, width)
 
     def _refine(self, work: float) -> Steps:
-        parent, slack = self._pool.draw(), self._random.uniform(*POOLED_SLACK)
+        return self._refine_pooled(self._pool.draw(), work, self._random.uniform(*POOLED_SLACK))
+
+    def _refine_pooled(self, parent: Pooled, work: float, slack: float) -> Steps:
         order = yield from self._multilevel.refine(parent[1], work, self._upper, slack)
         yield from self._finish_refining(order, work, parent)
 
@@ -190,7 +212,7 @@ class Annealer:
         parent: Pooled | None = None,
     ) -> StepsToWidth:
         springs = Springs(self._network, start, self._random)
-        yield 0.1 + 4 * self._scan
+        yield self._opening
         yield from springs.run(work * SPREAD_SHARE, self._upper, self._random.uniform(*slack))
         trial = self._trial(Start(np.argsort(springs.coordinate).astype(np.int32)))
         return (yield from self._finish(trial, work, parent))
@@ -214,13 +236,13 @@ class Annealer:
 
     def _finish(self, trial: Trial, work: float, parent: Pooled | None) -> StepsToWidth:
         """Squeeze a trial, and pool its result."""
-        most = LARGE_SQUEEZE * work if self._large else np.inf
+        most = max(LARGE_SQUEEZE * work, FREE_SQUEEZE) if self._large else np.inf
         yield from self._watch(trial, trial.squeeze(PATIENCE * work, self._upper, most))
         self._pool.admit(trial.width, trial.best, parent)
         return trial.width
 
     def _trial(self, start: Start) -> Trial:
-        self.work += 0.1 + 4 * self._scan
+        self.work += self._opening
         return Trial(self._graph, start, self._random)
 
     def _watch(self, trial: Trial, phase: Steps) -> Steps:

@@ -9,6 +9,10 @@ from bwbb.graph import Adjacency, Graph, Integers
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.springs import Network
 
+# Centres of equal degree draw one of these lots. More are more random; fewer keep to the cache.
+# With the highest degree that counts, they fit the 16 bits that NumPy sorts in linear time.
+LOTS, MOST_DEGREE = 16, 2000
+
 
 class Level(NamedTuple):
     """`cluster` takes each vertex of the graph to the network's vertex that stands for it."""
@@ -32,7 +36,9 @@ def merge_twins(graph: Graph, random: np.random.Generator) -> Level:
 def merge_balls(graph: Graph, radius: int, random: np.random.Generator) -> Level:
     """Merge each vertex into the nearest of some centres, which lie over `radius` apart."""
     # Paths between clusters must pass their centres, and a high degree makes that less of a detour.
-    candidates = np.argsort(random.random(graph.vertices) - graph.degrees).astype(np.int32)
+    classes = np.minimum(graph.degrees, MOST_DEGREE).astype(np.int16) * -LOTS
+    classes += random.integers(LOTS, size=graph.vertices, dtype=np.int16)
+    candidates = np.argsort(classes, kind="stable").astype(np.int32)
     distance = np.full_like(candidates, radius + 1)
     _cover(graph.adjacency, candidates, distance, np.empty_like(candidates), radius)
     forest = grow(graph, np.flatnonzero(distance == 0))

@@ -143,7 +143,7 @@ def _merge(
 
 
 @helper
-def _add(members: Integers, level: Integers, filled: Integers, count: int) -> int:
+def _add(members: Integers, level: Integers, filled: Integers, count: np.int64) -> int:
     """Count the members into their levels, and return the fullest of those."""
     fullest = 0
     for vertex in members:

@@ -5,7 +5,6 @@ from collections.abc import Generator
 import numpy as np
 
 from bwbb.graph import Graph, Integers, invert
-from bwbb.upper import gibbs_poole_stockmeyer
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.coarsening import Level, merge_balls, merge_twins
 from bwbb.upper.layout import renumbered
@@ -13,10 +12,12 @@ from bwbb.upper.springs import Reals, Springs, network_of
 from bwbb.upper.starts import Start, landmark_order
 from bwbb.upper.trial import scan_work
 
-# Twins are merged if that leaves at most this share of the vertices.
-TWINS_LEFT = 0.7
+# Twins are sought from this mean degree, and merged if at most this share of the vertices is left.
+TWINS_DEGREE, TWINS_LEFT = 5, 0.7
 # The radius of the finest clusters, at least, and its ratio from level to level.
 FIRST_RADIUS, RADIUS_RATIO = 1.5, 2.5
+# With less work than this many passes over the graph, the finest of those levels is left out.
+HURRIED_SCANS = 150
 # Coarser levels are quicker, and less like the graph. They end with this many clusters,
 # or when only this many radii fit across the graph.
 FEW_CLUSTERS, FEW_RADII = 4000, 12
@@ -36,7 +37,7 @@ SPECTRAL_WORK, SPECTRAL_SHARE = 50, 0.3
 # They mix this many modes, after this many iterations, each of which costs so many passes.
 MODES, ITERATIONS, ITERATION_SCANS = 3, 15, 30
 # What coarsening and other preparations cost, in passes over the graph.
-PREPARING_SCANS = 10
+PREPARING_SCANS = 15
 
 
 class Multilevel:
@@ -52,22 +53,18 @@ class Multilevel:
 
     def prepare(self) -> Generator[float, None, None]:
         yield self._preparing
-        twins = merge_twins(self._graph, self._random)
-        if len(twins.network.masses) <= TWINS_LEFT * self._graph.vertices:
-            self._finest = twins
         self._diameter = int(grow(self._graph, [0]).depth.max())
-        yield self._preparing
-
-    def gibbs_poole_stockmeyer(self) -> Generator[float, None, Integers]:
-        """Levels fit a regular mesh exactly, where springs only come close."""
-        order = yield from gibbs_poole_stockmeyer.searches(self._graph, scan_work(self._graph))
-        return self._order[order]
+        if self._graph.degrees.mean() >= TWINS_DEGREE:
+            twins = merge_twins(self._graph, self._random)
+            if len(twins.network.masses) <= TWINS_LEFT * self._graph.vertices:
+                self._finest = twins
+            yield self._preparing
 
     def spread_afresh(self, work: float, upper: int) -> Generator[float, None, Integers]:
         """Take the narrowest of many starts on the coarsest level down through the others."""
         rounds = work / self._finest.network.round_work
         flat = rounds > FLAT_ROUNDS * self._diameter and self._random.random() < FLAT_CHANCE
-        levels = [self._finest] if flat else (yield from self._coarsen())
+        levels = [self._finest] if flat else (yield from self._coarsen(work))
         coarsest = levels.pop()
         search = work * (SEARCH_SHARE if levels else 1)
         coordinate = yield from self._search(coarsest, search, upper)
@@ -110,8 +107,10 @@ class Multilevel:
             results.append((springs.width, springs.coordinate))
         return min(results, key=lambda result: result[0])[1][level.cluster]
 
-    def _coarsen(self) -> Generator[float, None, list[Level]]:
+    def _coarsen(self, work: float) -> Generator[float, None, list[Level]]:
         levels, radius = [self._finest], FIRST_RADIUS * RADIUS_RATIO ** self._random.random()
+        if work < HURRIED_SCANS * scan_work(self._graph):
+            radius *= RADIUS_RATIO
         while len(levels[-1].network.masses) > FEW_CLUSTERS and radius * FEW_RADII < self._diameter:
             levels.append(merge_balls(self._graph, int(radius), self._random))
             radius *= RADIUS_RATIO

@@ -9,6 +9,8 @@ Pooled = tuple[int, Integers]
 
 # A larger pool keeps more shapes alive, and gives each less work.
 SIZE = 4
+# Only orders within this ratio of the best are blended. A wider one spoils the mean.
+BLENDED = 1.05
 
 
 class Pool:
@@ -32,9 +34,10 @@ class Pool:
 
     def blend(self) -> Integers:
         """The mean positions of two orders, turned to face the same way."""
+        good = [order for width, order in self._entries if width <= BLENDED * self.best[0]]
         one, other = (
-            invert(self._entries[index][1]) - (len(self.best[1]) - 1) / 2
-            for index in self._random.permutation(len(self._entries))[[0, -1]]
+            invert(good[index]) - (len(good[0]) - 1) / 2
+            for index in self._random.permutation(len(good))[[0, -1]]
         )
         mean = one + other if (one * other).sum() > 0 else one - other
         return np.argsort(mean, kind="stable").astype(np.int32)

@@ -28,8 +28,10 @@ ROUNDS_PER_RANKING = 4
 RANK_PUSH, RANK_IMPULSE = 0.2, 0.7
 # Ranks are interpolated in this many bins to a bandwidth: fewer are quicker, and rougher.
 BINS = 200
-# Motion dies down this many times in a run, but what a round loses stays between these shares.
-DAMPING, LEAST_FRICTION, MOST_FRICTION = 40, 0.02, 0.15
+# How many times motion dies down in a run that opens with these slacks. Much slack stirs up less,
+# and with less damping a pull carries farther. What a round loses stays between the frictions.
+DAMPED_SLACKS, DAMPINGS = (0.5, 0.9), (40, 12)
+LEAST_FRICTION, MOST_FRICTION = 0.01, 0.15
 # A stretched edge builds up tension, as a Lagrange multiplier would. The gain is a multiple of the
 # friction, beyond which it feeds oscillations. The leak, a share of the gain, bounds the tension.
 TENSION_GAIN, TENSION_LEAK = 2, 0.25
@@ -143,7 +145,8 @@ class Springs:
         stages = min(FINE_STAGES, max(LEAST_STAGES, work / LEAST_STAGE_WORK))
         most = min(MOST_STAGE_RANKINGS, MOST_STAGE_WORK / ranking_work)
         rankings = max(1, int(min(total / stages, most)))
-        friction = min(max(LEAST_FRICTION, DAMPING / total / ROUNDS_PER_RANKING), MOST_FRICTION)
+        damping = float(np.interp(first_slack, DAMPED_SLACKS, DAMPINGS))
+        friction = min(max(LEAST_FRICTION, damping / total / ROUNDS_PER_RANKING), MOST_FRICTION)
         pin = self.coordinate[self._pinned]
         for done, left in enumerate(np.linspace(1, 0, total // rankings).tolist()):
             upper = max(1, min(upper, self.width))
@@ -222,6 +225,6 @@ def _flow(edges: Edges, fluid: Fluid, bins: Bins, stage: Stage) -> float:
             velocity[vertex] += impulse * offset
 
     longest = float32(0)
-    for edge in range(len(tails)):
-        longest = max(longest, abs(rank[tails[edge]] - rank[heads[edge]]) / lengths[edge])
+    for index in range(len(tails)):
+        longest = max(longest, abs(rank[tails[index]] - rank[heads[index]]) / lengths[index])
     return float(longest)
