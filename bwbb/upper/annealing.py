@@ -38,10 +38,11 @@ LARGE_SHARES = (0.5, 0.2, 0.2, 0.1)
 # work allows are tried early. Their share is the most if they have done as well as coarse copies,
 # and falls to the least as they are LAG times as wide.
 AUDITION_WORK, LEAST_SMALL_SHARE, MOST_SMALL_SHARE, LAG = 200, 0.03, 0.6, 1.08
-# On a large graph the squeeze gains slowly, for long. It gets this share of a trial, or this work.
+# On a large graph the squeeze gains slowly, for long. Its allowance is this share of a trial,
+# or this work.
 LARGE_SQUEEZE, FREE_SQUEEZE = 0.3, 250
 # After refining, only an order within this ratio of the best is worth a squeeze.
-PROMISING = 1.02
+PROMISING = 1.04
 # The springs' first slack, as a share of the bandwidth, for a new start and for a pooled order.
 FRESH_SLACK, POOLED_SLACK = (0.0, 0.5), (0.3, 0.95)
 # One trial leaves a huge graph's order unsettled. It is refined from this slack for as long as
@@ -236,8 +237,8 @@ class Annealer:
 
     def _finish(self, trial: Trial, work: float, parent: Pooled | None) -> StepsToWidth:
         """Squeeze a trial, and pool its result."""
-        most = max(LARGE_SQUEEZE * work, FREE_SQUEEZE) if self._large else np.inf
-        yield from self._watch(trial, trial.squeeze(PATIENCE * work, self._upper, most))
+        allowance = max(LARGE_SQUEEZE * work, FREE_SQUEEZE) if self._large else np.inf
+        yield from self._watch(trial, trial.squeeze(PATIENCE * work, self._upper, allowance))
         self._pool.admit(trial.width, trial.best, parent)
         return trial.width
 

@@ -1,6 +1,8 @@
 """Springs for large graphs. They act locally, so coarse copies must settle the shape first."""
 
 from collections.abc import Generator
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +28,8 @@ FEW_CLUSTERS, FEW_RADII = 4000, 12
 FLAT_CHANCE, FLAT_ROUNDS = 0.25, 4
 # Shares of the work: for the starts on the coarsest level, and for the levels in between.
 SEARCH_SHARE, BETWEEN_SHARE = 0.3, 0.2
-# Each start runs this many rounds, if the work allows: longer runs leave fewer starts.
-START_ROUNDS = 1500
+# The rounds of a start, and of its run on a finer level: longer runs leave work for fewer.
+START_ROUNDS, REFINING_ROUNDS = 1500, 800
 # The slack at which a start opens, and a finer level: less slack forgets more.
 START_SLACK, REFINING_SLACK = 0.3, 0.5
 # How hard a start is shaken, at most. That lets limbs change sides.
@@ -36,8 +38,19 @@ START_HEAT = 0.3
 SPECTRAL_WORK, SPECTRAL_SHARE = 50, 0.3
 # They mix this many modes, after this many iterations, each of which costs so many passes.
 MODES, ITERATIONS, ITERATION_SCANS = 3, 15, 30
-# What coarsening and other preparations cost, in passes over the graph.
-PREPARING_SCANS = 15
+# What it costs, in passes over the graph, to prepare a level, and to hand it an order.
+PREPARING_SCANS, HANDING_SCANS = 15, 3
+
+
+class Result(NamedTuple):
+    """A level's estimate of the width, and the coordinates of its clusters."""
+
+    width: float
+    coordinate: Reals
+    cluster: Integers
+
+
+_width = attrgetter("width")
 
 
 class Multilevel:
@@ -67,23 +80,32 @@ class Multilevel:
         levels = [self._finest] if flat else (yield from self._coarsen(work))
         coarsest = levels.pop()
         search = work * (SEARCH_SHARE if levels else 1)
-        coordinate = yield from self._search(coarsest, search, upper)
-        between = work * BETWEEN_SHARE / max(1, len(levels) - 1)
+        results = yield from self._search(coarsest, search, upper)
+        between, left = work * BETWEEN_SHARE / max(1, len(levels) - 1), work - search
         while levels:
             level = levels.pop()
-            share = between if levels else work - search
-            search += share
-            coordinate = yield from self._refine(level, coordinate, share, upper, REFINING_SLACK)
-        return self._order[np.argsort(coordinate)]
+            share = between if levels else left
+            left -= share
+            # A finer level is a better judge, so it hears as many as it has work for.
+            count = max(1, int(share / (REFINING_ROUNDS * level.network.round_work)))
+            heard, results = sorted(results, key=_width)[:count], []
+            for result in heard:
+                steps = self._spread(level, result, share / len(heard), upper, REFINING_SLACK)
+                results.append((yield from steps))
+        return self._order_of(min(results, key=_width))
 
     def refine(
         self, order: Integers, work: float, upper: int, slack: float
     ) -> Generator[float, None, Integers]:
-        coordinate = invert(order)[self._order].astype(np.float32)
-        coordinate = yield from self._refine(self._finest, coordinate, work, upper, slack)
-        return self._order[np.argsort(coordinate)]
+        given = Result(upper, np.arange(len(order), dtype=np.float32), invert(order)[self._order])
+        return self._order_of((yield from self._spread(self._finest, given, work, upper, slack)))
 
-    def _search(self, level: Level, work: float, upper: int) -> Generator[float, None, Reals]:
+    def _order_of(self, result: Result) -> Integers:
+        return self._order[np.argsort(result.coordinate[result.cluster])]
+
+    def _search(
+        self, level: Level, work: float, upper: int
+    ) -> Generator[float, None, list[Result]]:
         network, random = level.network, self._random
         outline, modes = network.outline(), None
         count = max(1, int(work / (START_ROUNDS * network.round_work)))
@@ -104,8 +126,8 @@ class Multilevel:
             springs = Springs(network, Start(start), random)
             yield PREPARING_SCANS * scan_work(outline)
             yield from springs.run(work / count, upper, START_SLACK, START_HEAT * random.random())
-            results.append((springs.width, springs.coordinate))
-        return min(results, key=lambda result: result[0])[1][level.cluster]
+            results.append(Result(springs.width, springs.coordinate, level.cluster))
+        return results
 
     def _coarsen(self, work: float) -> Generator[float, None, list[Level]]:
         levels, radius = [self._finest], FIRST_RADIUS * RADIUS_RATIO ** self._random.random()
@@ -117,12 +139,12 @@ class Multilevel:
             yield self._preparing
         return levels
 
-    def _refine(
-        self, level: Level, coordinate: Reals, work: float, upper: int, slack: float
-    ) -> Generator[float, None, Reals]:
-        means = np.bincount(level.cluster, coordinate) / level.network.masses
-        start = np.argsort(means + self._random.random(len(means))).astype(np.int32)
-        springs = Springs(level.network, Start(start), self._random)
-        yield self._preparing / 3
+    def _spread(
+        self, level: Level, coarser: Result, work: float, upper: int, slack: float
+    ) -> Generator[float, None, Result]:
+        sums = np.bincount(level.cluster, coarser.coordinate[coarser.cluster])
+        means = sums / level.network.masses + self._random.random(len(sums))
+        springs = Springs(level.network, Start(np.argsort(means).astype(np.int32)), self._random)
+        yield HANDING_SCANS * scan_work(self._graph)
         yield from springs.run(work, upper, slack)
-        return springs.coordinate[level.cluster]
+        return Result(springs.width, springs.coordinate, level.cluster)

@@ -13,6 +13,8 @@ from bwbb.upper.swaps import VERTEX_STEPS, Bout, Strain, no_strain, swap
 COLD, SQUEEZE_TEMPERATURE = 0.7, 0.4
 # A trial as narrow as the best order is squeezed this many times longer.
 PERSISTENCE = 6
+# Ratios of widths: to the best, for a trial to be near it, and to its own, for a gain to count.
+NEAR, WORTHWHILE = 1.05, 0.996
 
 
 def scan_work(graph: Graph) -> float:
@@ -43,14 +45,18 @@ class Trial:
             temperature = hot * (cold / hot) ** (stage / (stages - 1))
             yield self._swap(strain, upper, temperature, False, work / stages)
 
-    def squeeze(self, patience: float, upper: int, most: float = np.inf) -> Iterator[float]:
-        """Shorten the longest edges, for `patience` units since a gain, and `most` in all."""
-        strain, idle = no_strain(self._layout), 0.0
-        while most > 0 and idle < patience * (PERSISTENCE if self.width <= upper else 1):
+    def squeeze(self, patience: float, upper: int, allowance: float = np.inf) -> Iterator[float]:
+        """Shorten the longest edges, until `patience` units pass without a gain.
+
+        It also ends once `allowance` units pass without a worthwhile gain near `upper`.
+        """
+        strain, idle, spent, goal = no_strain(self._layout), 0.0, 0.0, NEAR * upper
+        while spent < allowance and idle < patience * (PERSISTENCE if self.width <= upper else 1):
             width = self.width
             work = self._swap(strain, width, SQUEEZE_TEMPERATURE, True, min(1, patience / 4))
-            idle = 0 if self.width < width else idle + work
-            most -= work
+            idle, spent = 0 if self.width < width else idle + work, spent + work
+            if self.width < goal:
+                spent, goal = 0, WORTHWHILE * self.width
             yield work
 
     def _swap(
