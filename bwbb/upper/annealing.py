@@ -21,7 +21,7 @@ StepsToWidth = Generator[float, None, int]
 # A trial takes this many passes over the graph, and up to this share of all the work so far.
 LEAST_SCANS, GROWTH = 300, 0.12
 # A graph is huge if its trials take more than this. One so short gives it an early answer.
-FIRST_WORK = 500
+FIRST_WORK = 350
 # What it costs to find a start and set up a phase: so much work, and so many passes.
 OPENING_WORK, OPENING_SCANS = 0.1, 6
 # A trial ends once this share of its length has passed without a gain.
@@ -128,12 +128,12 @@ class Annealer:
     def _open_large(self, work: float) -> Steps:
         from bwbb.upper.gibbs_poole_stockmeyer import searches
 
-        # Its levels fit a regular mesh exactly, where springs only come close.
-        self._offer((yield from searches(self._graph, self._scan)))
-        yield 0
         yield from self._multilevel.prepare()
         if work > FIRST_WORK:
             yield from self._spread_from_coarse(FIRST_WORK)
+        # Its levels fit a regular mesh exactly, where springs only come close.
+        self._offer((yield from searches(self._graph, self._scan)))
+        yield 0
         yield from self._spread_from_coarse(work)
         for _ in range(int(AUDITION_WORK / work)):
             yield from self._spread_afresh(work)

@@ -18,7 +18,7 @@ from bwbb.upper.trial import scan_work
 TWINS_DEGREE, TWINS_LEFT = 5, 0.7
 # The radius of the finest clusters, at least, and its ratio from level to level.
 FIRST_RADIUS, RADIUS_RATIO = 1.5, 2.5
-# With less work than this many passes over the graph, the finest of those levels is left out.
+# With less work than this many passes over the graph, every other level is left out.
 HURRIED_SCANS = 150
 # Coarser levels are quicker, and less like the graph. They end with this many clusters,
 # or when only this many radii fit across the graph.
@@ -131,11 +131,12 @@ class Multilevel:
 
     def _coarsen(self, work: float) -> Generator[float, None, list[Level]]:
         levels, radius = [self._finest], FIRST_RADIUS * RADIUS_RATIO ** self._random.random()
+        ratio = RADIUS_RATIO
         if work < HURRIED_SCANS * scan_work(self._graph):
-            radius *= RADIUS_RATIO
+            radius, ratio = radius * ratio, ratio**2
         while len(levels[-1].network.masses) > FEW_CLUSTERS and radius * FEW_RADII < self._diameter:
             levels.append(merge_balls(self._graph, int(radius), self._random))
-            radius *= RADIUS_RATIO
+            radius *= ratio
             yield self._preparing
         return levels
 

@@ -65,7 +65,7 @@ def test_narrows_a_mesh_that_cuthill_mckee_crosses_diagonally(
 
 def test_large_graph_soon_has_the_order_of_gibbs_poole_and_stockmeyer():
     graph = relabelled(from_networkx(nx.strong_product(nx.path_graph(30), nx.path_graph(60))), 0)
-    order = Annealer(graph, 0).advance(3, np.arange(1800, dtype=np.int32), 0)
+    order = Annealer(graph, 0).advance(5, np.arange(1800, dtype=np.int32), 0)
     assert graph.bandwidth(order) == graph.bandwidth(gibbs_poole_stockmeyer(graph)) == 31
 
 
