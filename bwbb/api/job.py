@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
 from bwbb import clock
 from bwbb.api.arguments import require, require_paths
 from bwbb.api.finishing import announce_mesh, finish
@@ -15,26 +13,17 @@ from bwbb.api.graphs import GraphLike, Reading, read_with
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError, throw
 from bwbb.formats import Input
-from bwbb.graph import Graph, Integers
 from bwbb.options import Options
 from bwbb.results import Decision, Progress, Result, Stats
-from bwbb.upper.cuthill_mckee import cuthill_mckee
+from bwbb.upper.direct import DIRECT_METHODS, direct_or_given
 
 ANNEALING_WORK = 200, 30, 20_000
 """Where the user sets no limit: at least, for each vertex, and at most."""
 
 
 def check_method(method: str) -> None:
-    if method not in ("cm", "rcm", "anneal"):
-        raise InputError(f"--method must be one of cm, rcm, anneal, not {method!r}")
-
-
-def swept_or_given(graph: Graph, reverse: bool) -> tuple[Integers, str]:
-    """A Cuthill-McKee order if it is narrower than the given order, else that, and its name."""
-    order = cuthill_mckee(graph)
-    if graph.bandwidth(order) >= graph.bandwidth():
-        return np.arange(graph.vertices, dtype=np.int32), "the given order"
-    return (order[::-1].copy(), "reverse Cuthill-McKee") if reverse else (order, "Cuthill-McKee")
+    if method not in (methods := (*DIRECT_METHODS, "anneal")):
+        raise InputError(f"--method must be one of {', '.join(methods)}, not {method!r}")
 
 
 def _warn(message: str) -> None:
@@ -97,7 +86,7 @@ class Job:
 
     def reorder(self, method: str) -> Result:
         if method != "anneal":
-            return finish(self.input, self._sweep(reverse=method == "rcm"), self.mesh, self.refuse)
+            return finish(self.input, self._direct(method), self.mesh, self.refuse)
         if (self.options.time_limit, self.options.work_limit) != (None, None):
             return self._search(self.options, proving=False)
         least, each, most = ANNEALING_WORK
@@ -123,9 +112,9 @@ class Job:
         )
         return finish(self.input, result, self.mesh, self.refuse)
 
-    def _sweep(self, reverse: bool) -> Result:
+    def _direct(self, method: str) -> Result:
         graph = self.input.graph
-        order, reason = swept_or_given(graph, reverse)
+        order, reason = direct_or_given(graph, method)
         upper = graph.bandwidth(order)
         degree = int(graph.degrees.max(initial=0))
         lower, seconds = (degree + 1) // 2, self.seconds

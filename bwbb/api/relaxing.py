@@ -10,7 +10,7 @@ import numpy as np
 from bwbb.api import arguments
 from bwbb.api.arguments import real, require, require_paths, whole
 from bwbb.api.graphs import GraphLike, Reading
-from bwbb.api.job import Job, swept_or_given
+from bwbb.api.job import Job
 from bwbb.atomic import PathLike
 from bwbb.cache import Cache
 from bwbb.errors import BugError, InputError
@@ -19,6 +19,7 @@ from bwbb.machine import PROCESS_BYTES
 from bwbb.model.certificate import FAILED, LEAF
 from bwbb.model.partition import Partition
 from bwbb.results import Progress
+from bwbb.upper.direct import direct_or_given
 
 if TYPE_CHECKING:
     from bwbb.sdp import budget
@@ -215,7 +216,7 @@ def _certify(
 
     assert job.certificate is not None
     graph, tokens, leaves = job.input.graph, [], []
-    order = min([swept_or_given(graph, reverse=True)[0], *orders], key=graph.bandwidth)
+    order = min([direct_or_given(graph, "rcm")[0], *orders], key=graph.bandwidth)
     witness: dict[str, Any] = {"kind": "trivial"}
     if result.dual:
         witness, token = {"kind": "tree", "candidate": lower - 1}, FAILED

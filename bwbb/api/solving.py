@@ -95,7 +95,7 @@ def decide(
 def reorder(
     graph: GraphLike,
     *,
-    method: Literal["cm", "rcm", "anneal"] = "anneal",
+    method: Literal["gps", "spectral", "cm", "rcm", "anneal"] = "anneal",
     time_limit: float | None = None,
     work_limit: int | None = None,
     threads: int = 1,

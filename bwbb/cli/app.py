@@ -13,11 +13,11 @@ from bwbb.cli.commands.decide import decide
 from bwbb.cli.commands.generate import generate
 from bwbb.cli.commands.info import info
 from bwbb.cli.commands.relax import relax
+from bwbb.cli.commands.reorder import reorder
 from bwbb.cli.commands.solve import solve
 from bwbb.cli.commands.verify import verify
 from bwbb.cli.flags import flattened
 from bwbb.cli.help import Command, ListsFamilies
-from bwbb.cli.reorder import reorder
 from bwbb.errors import BugError, InputError
 
 # Plain help: rich would double the time that it takes, and reads brackets as markup.

@@ -17,6 +17,8 @@ from bwbb.workers.local import LocalPool, Pool
 
 SHORTEST_SLICE, LONGEST_SLICE, SLICES = 6, 500, 25
 """A slice is the work so far over SLICES: short ones react sooner, long ones cost less to deal."""
+EDGES_PER_UNIT = 2000
+"""Handing an order to and fro takes passes over the graph, which a slice must outweigh."""
 POLL_SECONDS = 0.05
 MOST_LOSSES = 3
 
@@ -45,7 +47,9 @@ class Crew:
 
             self._pool = ClusterPool(scheduler, self._run, warn)
         else:
-            self._pool = LocalPool(context.allowance.workers, self._run, warn)
+            self._pool = LocalPool(
+                context.allowance.workers, context.graph.vertices, self._run, warn
+            )
         self._running: dict[Future[Outcome], _Running] = {}
         self._serial = count()
         self._losses = 0
@@ -75,7 +79,8 @@ class Crew:
             if assignment.tree and not assignment.tree.open:
                 return assignment
             task = describe(portfolio, assignment)
-            work = min(LONGEST_SLICE, max(SHORTEST_SLICE, self._limits.work / SLICES / len(slots)))
+            shortest = max(SHORTEST_SLICE, task.part.graph.edges / EDGES_PER_UNIT)
+            work = min(LONGEST_SLICE, max(shortest, self._limits.work / SLICES / len(slots)))
             task = replace(
                 task,
                 job=_job_name(assignment.entry)

@@ -17,6 +17,9 @@ from bwbb.workers import jobs
 
 PRELUDE = 1000
 """Work done in the coordinator's own process: about what starting a worker would cost."""
+LASTING_VERTICES = 5000
+"""From here on the prelude never ends: a job would lose seconds in moving, and none is so long
+in one step that it would have to be killed."""
 HEAD_START = 60
 """Work after which the other cores' workers are started."""
 
@@ -86,11 +89,11 @@ class LocalPool:
 
     lost: tuple[type[BaseException], ...] = (WorkerLost, MemoryError)
 
-    def __init__(self, threads: int, run: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, threads: int, vertices: int, run: str, warn: Callable[[str], None]) -> None:
         self._threads, self._run, self._warn = threads, run, warn
         self._prelude = ThreadPoolExecutor(1)
         self._workers: dict[str, WorkerProcess] = {}
-        self._started = 0
+        self._started, self._lasting = 0, vertices >= LASTING_VERTICES
         self._can_start, self._was_in_prelude = threads > 0, True
 
     def slots(self, work: float) -> Mapping[str, Executor]:
@@ -102,7 +105,7 @@ class LocalPool:
         if self._was_in_prelude and not in_prelude:
             self._prelude.submit(jobs.leave, self._run)
         self._was_in_prelude = in_prelude
-        if work > HEAD_START:
+        if work > HEAD_START or self._lasting:
             self._start_workers(self._threads - in_prelude)
         return {"prelude": self._prelude, **ready} if in_prelude else ready
 
@@ -117,6 +120,8 @@ class LocalPool:
             return True
         if self._started >= self._threads:  # Its own successor has been started.
             return False
+        if self._lasting:
+            return True
         # With more cores, the first stays at work until another is working.
         return work < PRELUDE * self._threads or (self._threads > 1 and not relieved)
 

@@ -88,7 +88,7 @@ def test_a_bound_that_an_order_beats_is_dropped(cache, beaten, monkeypatch):
     assert start > true.upper + 1
     lower = start + 1 if beaten == "at once" else start - 1
     forge(cache, graph, lower, tree_witness(lower - 1))
-    monkeypatch.setattr("bwbb.upper.annealing.Annealer.advance", lambda *_: true.order)
+    monkeypatch.setattr("bwbb.upper.annealer.Annealer.advance", lambda *_: true.order)
     result = run(graph, cache=cache, warn=warnings.append)
     assert result.lower == result.upper == stored(cache, graph).lower == true.lower
     assert ["exceeds the bandwidth" in warning for warning in warnings] == [True]

@@ -2,8 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.upper import annealing, multilevel
-from bwbb.upper.annealing import Annealer
+from bwbb.upper import annealer as annealing
+from bwbb.upper import multilevel
+from bwbb.upper.annealer import Annealer
 from bwbb.upper.coarsening import merge_balls, merge_twins
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 from bwbb.upper.gibbs_poole_stockmeyer import gibbs_poole_stockmeyer

@@ -2,7 +2,7 @@
 
 from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
 from bwbb.options import Options
-from bwbb.upper.annealing import Annealer
+from bwbb.upper.annealer import Annealer
 
 
 class _Annealing(Method):

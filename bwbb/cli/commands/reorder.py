@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Context
 
 from bwbb.cli.batch import Batch
-from bwbb.cli.flags import Csv, Effort, Files, Printing, ShowStats, choice_option
+from bwbb.cli.flags import Csv, Effort, Files, Gap, Printing, ShowStats, choice_option
 from bwbb.cli.outputs import Outputs
 from bwbb.cli.reader import Reader
 
@@ -23,6 +23,7 @@ def reorder(
     *,
     method: Annotated[str, _METHOD] = "anneal",
     effort: Effort,
+    gap: Gap = None,
     outputs: Outputs,
     csv: Csv = None,
     stats: ShowStats = False,
@@ -42,7 +43,7 @@ def reorder(
     check_method(method)
     batch = Batch(
         lambda job: job.reorder(method),
-        effort.options(),
+        effort.options(gap=gap),
         reader,
         printing,
         outputs,

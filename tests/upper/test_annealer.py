@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 
 from bwbb.graph import Graph
-from bwbb.upper.annealing import Annealer
+from bwbb.upper.annealer import Annealer
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 from tests.reference import (
     SHARED,
@@ -137,7 +137,7 @@ def test_hint_is_spread_once_and_cooled_once(monkeypatch):
 def test_small_graph_loads_nothing_that_only_large_ones_need():
     script = (
         "import sys, numpy; from bwbb.graph import Graph;"
-        "from bwbb.upper.annealing import Annealer;"
+        "from bwbb.upper.annealer import Annealer;"
         "graph = Graph.from_edges(300, *numpy.random.default_rng(0).integers(300, size=(2, 900)));"
         "Annealer(graph, 0).advance(50, numpy.arange(300, dtype='i4'), 0);"
         "sys.exit('scipy.sparse' in sys.modules or 'bwbb.upper.coarsening' in sys.modules)"
