@@ -1,10 +1,16 @@
 """Breadth-first search: distances from a vertex, and the sizes of the balls around it."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Annotated, TypeAlias
 
-from bwbb.compiled import kernel
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bwbb.compiled import count_bits, helper, kernel
 from bwbb.graph import Adjacency, Graph, Integers, Table
+
+Bits: TypeAlias = Annotated[NDArray[np.uint64], 2]
+BATCH_WORDS = 16
+"""Centres whose balls grow together, in 64s. More vectorise better, and overflow the cache."""
 
 
 def distances(graph: Graph, source: int) -> Integers:
@@ -21,6 +27,17 @@ def all_distances(graph: Graph) -> Table:
 def ball_sizes(graph: Graph, centres: ArrayLike, radius: int) -> Integers:
     """Entry (i, h) counts the vertices within h edges of `centres[i]`, for h up to `radius`."""
     return _search(graph, centres, radius)[1]
+
+
+def all_ball_sizes(graph: Graph, radius: int) -> Table:
+    """`ball_sizes` of every vertex, a bit for each centre. It ends where balls stop growing."""
+    sizes, used = np.zeros((radius + 1, graph.vertices), np.int32), 0
+    for begin in range(0, graph.vertices, 64 * BATCH_WORDS):
+        bits = np.arange(min(64 * BATCH_WORDS, graph.vertices - begin))
+        balls = np.zeros((graph.vertices, 1 + bits[-1] // 64), np.uint64)
+        balls[begin + bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
+        used = max(used, _count_balls(graph.adjacency, balls, balls.copy(), sizes))
+    return sizes[: used + 1].T
 
 
 def _search(graph: Graph, centres: ArrayLike, radius: int) -> tuple[Integers, Integers]:
@@ -59,3 +76,35 @@ def _grow_balls(
                         queue[size] = other
                         size += 1
             sizes[row, radius] = size
+
+
+@helper
+def _widen(graph: Adjacency, balls: Bits, wider: Bits) -> None:
+    starts, neighbours = graph
+    for vertex in range(len(balls)):
+        for arc in range(starts[vertex], starts[vertex + 1]):
+            other = np.uint32(neighbours[arc])
+            for word in range(balls.shape[1]):
+                wider[vertex, word] |= balls[other, word]
+
+
+@kernel
+def widen(graph: Adjacency, balls: Bits, wider: Bits) -> None:
+    _widen(graph, balls, wider)
+
+
+@kernel
+def _count_balls(graph: Adjacency, balls: Bits, wider: Bits, sizes: Table) -> int:
+    """Add each ball's bits to `sizes`. Return the last radius at which one grew."""
+    last = before = 0
+    for radius in range(len(sizes)):
+        if radius == last + 1:
+            _widen(graph, balls, wider)
+        total = 0
+        for vertex in range(len(balls)):
+            for word in range(balls.shape[1]):
+                balls[vertex, word] = wider[vertex, word]
+                sizes[radius, vertex] += count_bits(wider[vertex, word])
+                total += count_bits(wider[vertex, word])
+        last, before = radius if total > before else last, total
+    return last

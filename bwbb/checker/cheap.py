@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.checker.metric import ball_sizes
+from bwbb.checker.metric import all_ball_sizes, ball_sizes
 from bwbb.checker.rejection import Oversized, Record, Rejection, increasing, integer
 from bwbb.graph import Graph
 from bwbb.model.certificate import EIGENVALUE_SCALE, GAMMA_RADIUS
 
-GAMMA_MOST_STEPS = 10**9
+GAMMA_MOST_STEPS = 10**11
 EIGENVALUE_MOST_VERTICES = 2000
 # Over 8 times the rounding error of a Cholesky factorisation at the largest order allowed.
 CHOLESKY_SHIFT = 2.0**-16
@@ -34,7 +34,7 @@ def proven_by_gamma(graph: Graph, witness: Record) -> int:
     size = core.vertices
     if size * (size + 2 * core.edges + GAMMA_RADIUS**2) > GAMMA_MOST_STEPS:
         raise Oversized("the core of the gamma bound is oversized")
-    sizes = np.array([ball_sizes(core, vertex, GAMMA_RADIUS) for vertex in range(size)])
+    sizes = all_ball_sizes(core, GAMMA_RADIUS)
 
     def margins_fit(candidate: int) -> bool:
         margins = (sizes - 1 - candidate * np.arange(GAMMA_RADIUS + 1)).max(axis=1)

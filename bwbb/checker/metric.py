@@ -9,6 +9,7 @@ from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
+BATCH = 1024
 
 
 def distances(graph: Graph, source: int) -> Integers:
@@ -30,6 +31,24 @@ def ball_sizes(graph: Graph, centre: int, radius: int) -> NDArray[np.int64]:
     return np.bincount(distance[distance < graph.vertices], minlength=radius + 1).cumsum()[
         : radius + 1
     ]
+
+
+def all_ball_sizes(graph: Graph, radius: int) -> NDArray[np.int64]:
+    """Entry [v, h] is the same for each vertex v. A bit stands for each of a batch of centres."""
+    sizes = np.zeros((graph.vertices, radius + 1), np.int64)
+    for begin in range(0, graph.vertices, BATCH):
+        bits = np.arange(min(BATCH, graph.vertices - begin))
+        pair = np.zeros((2, graph.vertices, 1 + bits[-1] // 64), np.uint64)
+        pair[:, begin + bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
+        for within in range(radius + 1):
+            counts = np.bitwise_count(pair[0]).sum(axis=1, dtype=np.int64)
+            _widen(graph.adjacency, pair, 1)
+            if np.array_equal(pair[0], pair[1]):
+                sizes[:, within:] += counts[:, None]
+                break
+            sizes[:, within] += counts
+            pair[0] = pair[1]
+    return sizes
 
 
 def ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:

@@ -15,6 +15,9 @@ __all__ = ["LowerBound", "cheap_bounds"]
 def cheap_bounds(graph: Graph) -> Iterator[LowerBound]:
     """Yield the bounds that a connected graph's size allows, cheapest first, not weakest first."""
     if graph.edges:
-        for method in (degree_bound, alpha_bound, gamma_bound, eigenvalue_bound):
-            if bound := method(graph):
-                yield bound
+        yield (degree := degree_bound(graph))
+        yield (alpha := alpha_bound(graph))
+        if gamma := gamma_bound(graph, max(degree.value, alpha.value)):
+            yield gamma
+        if eigenvalue := eigenvalue_bound(graph):
+            yield eigenvalue

@@ -6,27 +6,31 @@ the first alone. And a few outlying vertices would spoil the bound, so they are 
 
 import numpy as np
 
-from bwbb.distances import ball_sizes
+from bwbb.distances import all_ball_sizes
 from bwbb.graph import Graph
 from bwbb.lower.witnessed import LowerBound
 from bwbb.model.certificate import GAMMA_RADIUS
 
-STEPS = 40_000_000
-"""Of breadth-first search: more reach deeper cores, but delay the start of every run."""
+STEPS, FIRST_STEPS = 15_000_000, 900_000_000
+"""Operations on words: more reach deeper cores, but delay the start of every run. The whole graph
+may take more, since on a large one with hubs nothing else comes near."""
 PEELED_SHARE = 0.15
 """Less misses fewer good cores, and takes more rounds."""
 
 
-def gamma_bound(graph: Graph) -> LowerBound | None:
-    """The best bound over a chain of ever smaller cores, or None if the graph is too large."""
+def gamma_bound(graph: Graph, known: int = 1) -> LowerBound | None:
+    """The best bound over a chain of ever smaller cores, or None if the graph is too large.
+
+    Radii that cannot beat the `known` bound are left out.
+    """
     members = best = np.arange(graph.vertices)
     core, candidate, steps = graph, 0, 0
     while core.vertices > candidate + 1:
-        steps += core.vertices * (core.vertices + 2 * core.edges)
-        if steps > STEPS:
+        radius = min(GAMMA_RADIUS, core.vertices // max(known, candidate, 1) + 1)
+        steps += (1 + core.vertices // 64) * (core.vertices + 2 * core.edges) * radius
+        if steps > (FIRST_STEPS if core is graph else STEPS):
             break
-        sizes = ball_sizes(core, np.arange(core.vertices), GAMMA_RADIUS)
-        sizes = sizes[:, : 1 + np.count_nonzero(np.diff(sizes).any(axis=0))]
+        sizes = all_ball_sizes(core, radius)
         radii, room = np.arange(sizes.shape[1]), np.arange(core.vertices) // 2
         while (np.sort(margin := (sizes - 1 - candidate * radii).max(axis=1)) > room).any():
             best, candidate = members, candidate + 1

@@ -120,8 +120,8 @@ class Admm:
         return work + (self.triangles.work + work / 4 if self.triangles else 0)
 
     @property
-    def shortfall(self) -> float:
-        return max(0.0, -self.best_estimates[-1]) if self.best_estimates else 0.0
+    def lead(self) -> float:
+        return self.best_estimates[-1] if self.best_estimates else 0.0
 
     def point(self) -> Point:
         """The iterate, with the least eigenvalue moved into S so that a check finds none."""

@@ -28,8 +28,8 @@ class Engine(Protocol):
     finished: bool  # Converged, or with no accuracy asked for, past hope of a positive bound.
 
     @property
-    def shortfall(self) -> float:
-        """How far it is from a positive bound: about 0.03 for each percent of the candidate."""
+    def lead(self) -> float:
+        """How far above or below 0 the bound lies: about 0.03 for each percent of the candidate."""
 
     def step(self, deadline: Deadline) -> float:
         """Run one iteration or round, and return its work."""

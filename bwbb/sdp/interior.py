@@ -80,7 +80,7 @@ def optimize_until(task: Any, deadline: Deadline) -> bool:
 
 class Mosek:
     name = "mosek"
-    shortfall = 0.0  # A value of zero does not say how far off it is.
+    lead = 0.0  # A value of zero does not say how far off it is.
 
     def __init__(
         self,

@@ -115,8 +115,8 @@ class Solver:
         return self._engine.estimate if self._engine else -math.inf
 
     @property
-    def shortfall(self) -> float:
-        return self._engine.shortfall if self._engine else 0.0
+    def lead(self) -> float:
+        return self._engine.lead if self._engine else 0.0
 
     @property
     def finished(self) -> bool:

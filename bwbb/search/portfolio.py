@@ -28,6 +28,8 @@ TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.3, 6
 HOPEFUL, SPENT = 3, 0.03
 """A steering arm's weight is a multiple of all the rest's. It is multiplied by these while it gains
 and expects more, and once it expects nothing and another arm leads."""
+WIDE, LEAST_WIDTH = 0.12, 0.1
+"""Its weight is whole while the gap is this part of the bound, and falls to this as it closes."""
 REFINEMENT = 1.03
 """How much further than its forerunner the next strategy of a steering method may get."""
 ENTRY_DELAY = 0.1
@@ -217,7 +219,8 @@ class Portfolio:
             share = max(SEEKING_LATER if gap >= NARROW else SEEKING_LAST, fading)
             if not method.steers:
                 return rest * share / (1 - share)
-            weight = arm.weight * rest / (1 - share) * min(1, (1 + gap) / (1 + NARROW))
+            weight = arm.weight * rest / (1 - share)
+            weight *= max(LEAST_WIDTH, min(1, (1 + gap) / (WIDE * self._lowest + 1)) ** 2)
             if arm.is_spent(self._lowest):
                 return weight * (1 if arm is self._winner else SPENT)
             return weight * (HOPEFUL if arm is self._winner else 1)

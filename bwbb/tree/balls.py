@@ -8,10 +8,9 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel
-from bwbb.graph import Adjacency, Graph
+from bwbb.distances import widen
+from bwbb.graph import Graph
 
-Bits: TypeAlias = Annotated[NDArray[np.uint64], 2]
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 
 NO_BALLS: Balls = np.zeros((0, 0, 0), np.uint64)
@@ -73,17 +72,7 @@ def _ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:
     table[0, vertices, vertices // 64] = np.uint64(1) << (vertices % 64).astype(np.uint64)
     for radius in range(1, room):
         table[radius] = table[radius - 1]
-        _widen(graph.adjacency, table[radius - 1], table[radius])
+        widen(graph.adjacency, table[radius - 1], table[radius])
         if np.array_equal(table[radius], table[radius - 1]):
             return table[:radius]
     return table if room == needed else None
-
-
-@kernel
-def _widen(graph: Adjacency, balls: Bits, wider: Bits) -> None:
-    starts, neighbours = graph
-    for vertex in range(len(balls)):
-        for arc in range(starts[vertex], starts[vertex + 1]):
-            other = np.uint32(neighbours[arc])
-            for word in range(balls.shape[1]):
-                wider[vertex, word] |= balls[other, word]

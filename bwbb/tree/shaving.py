@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bwbb.compiled import Record, count_bits, helper, kernel
+from bwbb.distances import Bits
 from bwbb.graph import Graph, Table
 from bwbb.model.certificate import FAILED, SHAVE
 from bwbb.tree import propagation
-from bwbb.tree.balls import Balls, Bits
+from bwbb.tree.balls import Balls
 from bwbb.tree.nodes import DEAD, OPEN, Node, Step
 from bwbb.tree.propagation import Propagator, reach_fixpoint, start_child, unsigned
 

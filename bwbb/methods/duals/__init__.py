@@ -18,7 +18,7 @@ LEAST_END = 0.15
 EVEN_ORDER = 2500
 """From here on, a palindrome is worth the third of a unit that a larger middle block loses."""
 FIRST_STRIDE = 0.05
-MOST_WEIGHT = 0.7
+MOST_WEIGHT = 1.5
 """With more, a wide band gets its bound sooner, and an easy graph that has one closes later."""
 MEMORY_SHARE = 0.3
 

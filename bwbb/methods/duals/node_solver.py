@@ -22,9 +22,9 @@ CHECKPOINT, CHECKPOINT_CHECKS = 5_000, 10
 """Work between two saves of an unfinished root, and at least so many times what a save costs."""
 STRIDES = ((20, 0.04), (30, 0.025), (45, 0.012))
 """After a refutation within so many iterations, the candidate grows by this part."""
-SHORTFALL_SLOPE = 0.35
-"""The part by which a candidate was too high, for each unit of shortfall."""
-SOLVED_SHORTFALL = 0.2
+SLOPE = 0.35
+"""The part by which a candidate was too low or too high, for each unit of the solver's lead."""
+SOLVED_LEAD = -0.2
 """What is assumed of a model that has a solution."""
 MOST_KEPT_BYTES = 250_000_000
 
@@ -81,7 +81,7 @@ class NodeSolver:
             else:
                 outcome.futile = True
         if done and task.root and not solver.failure:
-            _look_out(task, outcome, solver.iterations, solver.shortfall)
+            _look_out(task, outcome, solver.iterations, solver.lead)
             outcome.hint = solver.rounded(task.seed)
         if done:
             _finished.append((self._family, solver))
@@ -106,7 +106,7 @@ class NodeSolver:
             far_edges, blocks = anneal_partition(graph, partition, task.seed, outcome.work)
             if not far_edges:
                 outcome.futile = True
-                _look_out(task, outcome, 0, SOLVED_SHORTFALL)
+                _look_out(task, outcome, 0, SOLVED_LEAD)
                 outcome.hint = np.argsort(blocks, kind="stable").astype(np.int32)
                 return None
         state = stored.state if stored else None
@@ -135,13 +135,13 @@ class NodeSolver:
         return split if divided[vertex] else None
 
 
-def _look_out(task: Task, outcome: Outcome, iterations: int, shortfall: float) -> None:
+def _look_out(task: Task, outcome: Outcome, iterations: int, lead: float) -> None:
     """Choose the next candidate. The lesson is the least one whose root was not refuted."""
     candidate, barrier = task.candidate, task.lessons or 2 * task.part.graph.vertices
     if outcome.step and outcome.step.leaf:
-        stride = next((part for most, part in STRIDES if iterations <= most), 0)
+        stride = max([SLOPE * lead, *(part for most, part in STRIDES if iterations <= most)])
         outlook = min(candidate * (1 + stride), (candidate + barrier) / 2)
         outcome.outlook = max(round(outlook), min(candidate + 1, barrier - 1))
     else:
         outcome.lessons = min(barrier, candidate)
-        outcome.outlook = math.ceil(candidate * (1 - min(0.5, SHORTFALL_SLOPE * shortfall))) - 1
+        outcome.outlook = math.ceil(candidate * (1 + max(-0.5, SLOPE * min(0, lead)))) - 1
