@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from bwbb.compiled import Record, kernel
 from bwbb.graph import Integers, invert
-from bwbb.methods.descent.branching import FILLED, PLACED, Prober, blame, fill_an_end, look_ahead
+from bwbb.methods.descent.filling import FILLED, PLACED, fill_an_end
+from bwbb.methods.descent.looking_ahead import Lookout, blame, look_ahead
 from bwbb.methods.interface import Outcome, Task
 from bwbb.model.certificate import CROWDED, FAILED, SHAVE, SPLIT, SYMMETRY
 from bwbb.tree import propagation
@@ -16,10 +17,6 @@ from bwbb.tree.propagation import ALIVE, Propagator, crowded_stretch, settle, st
 from bwbb.tree.shaving import PAUSED, Shaver, shave
 from bwbb.tree.splitting import Split
 
-PROBES, FIRST_PROBES, FIRST_SHARE = 12, 32, 0.2
-"""More probes make a smaller tree of dearer nodes. Those that hold much of the tree get more."""
-BLAME_SPREAD = 10
-"""Stretches share the blame if their lengths differ by less than the candidate over this."""
 STACK_ENTRIES, MOST_TOKENS = 2**22, 2**21
 """A task pauses when either is full, so more spares pauses and takes memory."""
 GLANCE = 15
@@ -81,16 +78,19 @@ class DepthFirst:
         room = max(8, min(4 * size, STACK_ENTRIES // (2 * size)))
         stack = Stack(*(_with_room(column, room) for column in entries))
         tokens, counts = np.empty(MOST_TOKENS + size, np.int32), Counts(stacked=len(entries.marks))
-        ends = size if task.strategy.detail < 0 else min(task.strategy.detail, size)
+        balls = task.balls  # Looking ahead needs them.
+        ends = (
+            size if task.strategy.detail < 0 or not len(balls) else min(task.strategy.detail, size)
+        )
         budget = max(1, int(work * propagation.STEPS_PER_UNIT))
-        propagator, prober = (
+        propagator, lookout = (
             Propagator.of(graph, task.candidate),
-            Prober.of(size, task.lessons, task.seed),
+            Lookout.of(size, task.candidate, task.lessons, task.seed),
         )
         course = Course(task.part.twins, ends, budget, stack, tokens, counts)
-        found = _descend(propagator, Shaver.of(graph, task.balls), prober, course)
+        found = _descend(propagator, Shaver.of(graph, balls), lookout, course)
         top, nodes, steps = int(counts.stacked), int(counts.nodes), int(propagator.meter.steps)
-        outcome = Outcome(1 + steps / propagation.STEPS_PER_UNIT, lessons=prober.merits)
+        outcome = Outcome(1 + steps / propagation.STEPS_PER_UNIT, lessons=lookout.merits)
         if found:
             outcome.order = invert(stack.deadlines[top - 1, 0])
         else:
@@ -118,7 +118,7 @@ def _deal(marks: NDArray[np.int8], most: int) -> list[slice]:
 
 
 @kernel
-def _descend(work: Propagator, shaver: Shaver, prober: Prober, course: Course) -> bool:
+def _descend(work: Propagator, shaver: Shaver, lookout: Lookout, course: Course) -> bool:
     """Work off the stack of propagated nodes, top first, and write the proof.
 
     Stop when the budget is spent, an array is full, or at an order, which is left on top.
@@ -143,9 +143,7 @@ def _descend(work: Propagator, shaver: Shaver, prober: Prober, course: Course) -
             if causes[top - 1] or mark == DEAD:
                 mark, overflow = DEAD, shaver.overflow
                 if overflow.side >= 0:
-                    blame(
-                        prober.merits, overflow.side, overflow.end, work.candidate // BLAME_SPREAD
-                    )
+                    blame(lookout.merits, work.candidate, overflow.side, overflow.end)
         counts.nodes += 1
         if mark >= DEAD:
             cause = causes[top - 1]
@@ -158,8 +156,7 @@ def _descend(work: Propagator, shaver: Shaver, prober: Prober, course: Course) -
         if side == PLACED:
             break
         if side == FILLED:
-            probes = FIRST_PROBES if share > FIRST_SHARE else PROBES
-            side, vertex, deadline, ways = look_ahead(work, prober, node, probes)
+            (vertex, deadline), side, ways = look_ahead(work, shaver.balls, lookout, node), 0, 2
         tokens[written], tokens[written + 1] = SPLIT + side, vertex
         tokens[written + 2] = size - 1 - deadline if side else deadline
         written += 3
@@ -167,8 +164,9 @@ def _descend(work: Propagator, shaver: Shaver, prober: Prober, course: Course) -
         child = stack[top]
         start_child(work, node, child)
         child[side, vertex] = deadline
-        causes[top] = settle(work, child) if ways else prober.state.cause
-        marks[top], shares[top] = DEAD * (causes[top] != ALIVE), share / ways if ways else 0.0
+        causes[top] = settle(work, child)
+        marks[top] = DEAD * (causes[top] != ALIVE)
+        shares[top] = share / ways if causes[top] == ALIVE else 0.0
 
         # The second child takes its parent's place.
         start_child(work, node, node)
