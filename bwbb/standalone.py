@@ -482,6 +482,7 @@ class Propagator:
         self.true = [False] * len(self.watchers)
         self.reason = [-1] * len(self.watchers)  # Of a true literal; -1 for an assumption.
         self.trail: list[int] = []
+        self.needed: set[int] = set()
 
     def toggle(self, index: int) -> None:
         """Put a clause in, or take it out. A unit needs no watch: it holds from its addition on."""
@@ -490,13 +491,17 @@ class Propagator:
 
     def assign(self, literals: list[int], reason: int) -> int | None:
         """Make these literals true, none being false, and propagate. Return a conflict, if any."""
-        true, trail, head = self.true, self.trail, len(self.trail)
+        true, trail, heads = self.true, self.trail, [len(self.trail)] * 2
         for literal in [literal for literal in literals if not true[literal]]:
             true[literal], self.reason[literal] = True, reason
             trail.append(literal)
-        while head < len(trail):
-            false, head = trail[head] ^ 1, head + 1
-            for index in tuple(self.watchers[false]):
+        while heads[0] < len(trail):
+            # Clauses that are needed anyway go first, so that fewer additions need a check.
+            core = heads[1] < len(trail)
+            false = trail[heads[core]] ^ 1
+            heads[core] += 1
+            watchers = self.watchers[false]
+            for index in watchers & self.needed if core else watchers - self.needed:
                 clause = self.clauses[index]
                 other = clause[0] ^ clause[1] ^ false
                 if true[other]:
@@ -505,7 +510,7 @@ class Propagator:
                     if not true[clause[slot] ^ 1]:
                         clause[0], clause[1], clause[slot] = other, clause[slot], false
                         self.watchers[clause[1]].add(index)
-                        self.watchers[false].remove(index)
+                        watchers.remove(index)
                         break
                 else:
                     if true[other ^ 1]:
@@ -570,14 +575,14 @@ def check_proof(formula: Formula, data: bytes) -> None:
             history.append((False, index := present[clause].pop(), len(state.trail)))
             state.toggle(index)
     # Backwards, taking back each step. A needed addition, once denied, must lead to a conflict.
-    needed = state.support(conflict)
+    state.needed = state.support(conflict)
     for adds, index, length in reversed(history[len(formula.clauses) :]):
         while len(state.trail) > length:
             state.true[state.trail.pop()] = False
         state.toggle(index)
-        if adds and index in needed:
+        if adds and index in state.needed:
             # None of its literals is true, or it could not have been a reason or a conflict.
-            needed |= state.support(state.assign([x ^ 1 for x in state.clauses[index]], -1))
+            state.needed |= state.support(state.assign([x ^ 1 for x in state.clauses[index]], -1))
 
 
 def check_clauses(graph: Graph, candidate: int, node: Array, leaf: Record, data: bytes) -> None:
