@@ -32,7 +32,8 @@ def read_claim(graph: Graph, archive: Archive) -> Claim:
     version = integer(fields, "version", 1, 2**31)
     if version > VERSION:
         raise Rejection(f"the certificate has version {version}, which needs a newer bwbb")
-    if fields.get("graph") != identity(graph):
+    stated = record(fields.get("graph"), '"graph"')
+    if stated != identity(graph) or not {int, str}.issuperset(map(type, stated.values())):
         raise Rejection("the certificate is for another graph")
 
     final = graph.vertices - 1

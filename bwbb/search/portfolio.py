@@ -23,7 +23,7 @@ WINNER_BONUS, RECENT_BONUS = 5, 2
 exploits a lead, and delays the arm that would win the next candidate."""
 GAP_PENALTY = 2
 """For each further open candidate, how much less a descending arm weighs."""
-TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.3, 6
+TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 4
 """After this work, a tree's guess at its own progress scales its weight, within these limits."""
 HOPEFUL, SPENT = 3, 0.03
 """A steering arm's weight is a multiple of all the rest's. It is multiplied by these while it gains

@@ -14,6 +14,7 @@ from statistics import geometric_mean, mean
 from matplotlib.figure import Figure
 
 import bwbb
+from bwbb import blas
 from tests.benchmarks.runs import instances, run_bwbb, run_library, run_peer, run_rcm
 from tests.reference import relabelled
 
@@ -26,9 +27,17 @@ def measure(chosen, arguments):
     table, limit = {}, arguments.time_limit
     for instance in chosen:
         graph, runs = instance.graph, table.setdefault(instance.name, {})
-        runs["bwbb"], order = run_bwbb(
-            "solve", graph, "--time-limit", limit, "--seed", arguments.seed
+        options = "--time-limit", limit, "--seed", arguments.seed
+        proof = (
+            "--certificate",
+            (arguments.output / f"{instance.name}.cert").resolve(),
+            "--no-check",
         )
+        runs["bwbb"], order = run_bwbb("solve", graph, *options, *proof)
+        if arguments.before:
+            runs["before"], _ = run_bwbb(
+                "solve", graph, *options, *proof[:1], "/dev/null", checkout=arguments.before
+            )
         if runs["bwbb"].upper < instance.upper < graph.vertices:
             (arguments.output / f"record-{instance.name}.json").write_text(json.dumps(order))
         if arguments.reorder:
@@ -51,9 +60,15 @@ def measure(chosen, arguments):
     return table
 
 
-def disagreements(chosen, table):
-    """No solver's lower bound, nor the published one, may exceed anyone's order."""
-    for instance in chosen:
+def disagreements(chosen, table, folder):
+    """Each certificate must hold, and no lower bound, nor the published, may exceed any order."""
+    with ThreadPoolExecutor(2) as cores, blas.limited(1):
+        verdicts = cores.map(
+            lambda each: bwbb.verify(each.graph, folder / f"{each.name}.cert"), chosen
+        )
+    for instance, verdict in zip(chosen, verdicts, strict=True):
+        if verdict.lower != table[instance.name]["bwbb"].lower:
+            yield f"BAD CERTIFICATE for {instance.name}: {verdict}"
         intervals = [instance, *table[instance.name].values()]
         if max(each.lower for each in intervals) > min(each.upper for each in intervals):
             yield f"DISAGREEMENT on {instance.name}: {table[instance.name]}"
@@ -116,7 +131,11 @@ def _cell(run, vertices):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="+", choices=["paper", "small", "large", "dense", "families"])
+    parser.add_argument(
+        "sets", nargs="+", choices=["paper", "small", "large", "nearly", "dense", "families"]
+    )
+    parser.add_argument("--only", nargs="+", metavar="GRAPH")
+    parser.add_argument("--before", type=Path, help="also run this checkout of an earlier release")
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--peers", action="store_true", help="also run SageMath and CP-SAT")
     parser.add_argument("--peer-python", default=sys.executable)
@@ -127,7 +146,10 @@ def main():
     arguments.output.mkdir(parents=True, exist_ok=True)
     run_library(bwbb.generate("torus", 6).graph)  # Imports, and compiles if need be.
 
-    sets = {name: instances(name) for name in arguments.sets}
+    sets = {
+        name: [each for each in instances(name) if each.name in (arguments.only or [each.name])]
+        for name in arguments.sets
+    }
     chosen = list({each.name: each for members in sets.values() for each in members}.values())
     if arguments.seed:
         chosen = [replace(each, graph=relabelled(each.graph, arguments.seed)) for each in chosen]
@@ -135,7 +157,7 @@ def main():
     lines = [line for name in sets for line in summary(name, sets[name], table, limit)]
     for ours in ("bwbb", LOADED) if arguments.peers else ():
         lines += speed(table, limit, ours)
-    faults = list(disagreements(chosen, table))
+    faults = list(disagreements(chosen, table, arguments.output))
     (arguments.output / "table.md").write_text("\n".join([*lines, *faults, ""]))
     plot(table, limit, arguments.output / "closed.png")
     print(*lines, *faults, sep="\n")

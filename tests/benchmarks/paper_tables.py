@@ -10,9 +10,10 @@ import csv
 import sys
 import time
 
-from bwbb import sdp
 from bwbb.families import generate
 from bwbb.graph import Graph
+from bwbb.sdp.bisection import bound
+from bwbb.sdp.enclosure import relax
 from tests.reference import SHARED
 
 # (side, sizes, upper, lower) in the paper. Its labelling is unknown, so these cannot fall short.
@@ -85,7 +86,7 @@ def partition_rows(family, chosen):
         if chosen and name not in chosen:
             continue
         numbers = [int(size) for size in sizes.split()]
-        result, seconds = timed(sdp.relax, named_graph(name), numbers, reach, solver="admm")
+        result, seconds = timed(relax, named_graph(name), numbers, reach, solver="admm")
         ours = f"{int(result.lower * 1000) / 1000:.3f}" if result.lower else "0"
         values = (result.upper, upper, ours, lower or "-", result.bandwidth_lower or "-")
         iterations = f"{result.iterations}{'' if result.converged else ' (limit)'}"
@@ -95,24 +96,24 @@ def partition_rows(family, chosen):
 
 
 def application_cells(chosen):
-    show("graph", "n", *(f"k={blocks}" for blocks in range(3, 7)), "seconds", header=True)
+    show("graph", "n", *(f"k={blocks}" for blocks in range(3, 7)), "`--distances`", header=True)
     for row in read_rows("graphs.csv"):
         if chosen and row["name"] not in chosen:
             continue
         graph = named_graph(f"paper/{row['name']}")
-        cells, times = [], []
+        cells, spaced = [], []
         for blocks in range(3, 7):
             reach = 2 if blocks == 6 and row["name"] in ("adjnoun", "football") else 1
-            result, seconds = timed(sdp.bound, graph, blocks, reach, solver="admm")
+            result = bound(graph, blocks, reach, solver="admm")
+            spaced.append(bound(graph, blocks, reach, solver="admm", distances=True).lower)
             paper = int(row[f"paper_lower_k{blocks}"])
             cells.append(f"{result.lower} ({paper})")
-            times.append(f"{seconds:.1f}")
-            yield result.lower >= paper
-        show(row["name"], graph.vertices, *cells, ", ".join(times))
+            yield spaced[-1] >= result.lower >= paper
+        show(row["name"], graph.vertices, *cells, ", ".join(map(str, spaced)))
 
 
 def assignment_cell():
-    result, seconds = timed(sdp.bound, named_graph("hypercube 5"), 32, solver="admm")
+    result, seconds = timed(bound, named_graph("hypercube 5"), 32, solver="admm")
     show("graph", "k", "bandwidth ≥", "paper", "seconds", header=True)
     show("hypercube 5", 32, result.lower, 11, f"{seconds:.1f}")
     yield result.lower >= 11
@@ -123,7 +124,7 @@ def main():
     parser.add_argument("table", choices=["torus", "torus-path", "hypercube", "graphs", "qap"])
     parser.add_argument("graphs", nargs="*", help='only these, such as "torus 7" or nos4')
     arguments = parser.parse_args()
-    sdp.bound(named_graph("torus 4"), 3, solver="admm")  # Keeps imports out of the first time.
+    bound(named_graph("torus 4"), 3, solver="admm")  # Keeps imports out of the first time.
     if arguments.table == "graphs":
         verdicts = application_cells(arguments.graphs)
     elif arguments.table == "qap":

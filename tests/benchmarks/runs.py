@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 import bwbb
 from bwbb.formats import write_graph
 from bwbb.graph import Graph
-from tests.reference import SHARED
+from tests.reference import ROOT, SHARED
 from tests.search.support import command
 
 PEERS = Path(__file__).with_name("peers.py")
@@ -58,6 +58,13 @@ def instances(collection):
         ]
     if collection == "dense":
         return [read("dense", path.stem) for path in sorted((SHARED / "data/dense").glob("*.mtx"))]
+    if collection == "nearly":
+        return [
+            read(
+                *row["file"].removesuffix(".mtx").split("/"), row["known_lower"], row["known_upper"]
+            )
+            for row in rows("data/nearly-closed.csv")
+        ]
     if collection == "paper":
         table = rows("paper/graphs.csv")
         return [read("paper", row["name"], row["known_lower"], row["known_upper"]) for row in table]
@@ -65,7 +72,7 @@ def instances(collection):
     return [read("hb", row["name"], row["lower"], row["upper"]) for row in table]
 
 
-def run_command(name, graph, *options):
+def run_command(name, graph, *options, checkout=ROOT):
     """One whole process, on an empty cache. Return its JSON and its wall time."""
     with tempfile.TemporaryDirectory() as folder:
         write_graph(path := Path(folder, "graph.mtx"), graph, "")
@@ -73,12 +80,12 @@ def run_command(name, graph, *options):
             options = *options, "--cache", Path(folder, "cache.sqlite")
         start = time.monotonic()
         line = command(name, path, "--json", "--quiet", *options)
-        done = subprocess.run(line, capture_output=True, check=True)
+        done = subprocess.run(line, capture_output=True, check=True, cwd=checkout)
         return json.loads(done.stdout), time.monotonic() - start
 
 
-def run_bwbb(name, graph, *options):
-    answer, seconds = run_command(name, graph, *options)
+def run_bwbb(name, graph, *options, checkout=ROOT):
+    answer, seconds = run_command(name, graph, *options, checkout=checkout)
     run = _checked(graph, answer | {"seconds": seconds})
     assert run.upper == answer["upper"]
     return run, answer["order"]

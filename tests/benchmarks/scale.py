@@ -13,7 +13,7 @@ import psutil
 
 import bwbb
 from bwbb.formats import write_graph
-from tests.reference import ROOT, SHARED
+from tests.reference import ROOT
 from tests.search.support import command
 
 SCIPY = """
@@ -64,9 +64,8 @@ def main(limit=60):
             show(f"{path.stem}, SciPy", *measure([sys.executable, "-c", SCIPY, path], 3))
             line = command("reorder", path, "--method", "rcm", *quiet)
             show(f"{path.stem}, `reorder --method rcm`", *measure(line, 3))
-        for each in [path, *sorted((SHARED / "data/large").glob("*.mtx"))]:
-            line = command("solve", each, "--time-limit", limit, *cache, *quiet)
-            show(f"{each.stem}, `solve --time-limit {limit}`", *measure(line))
+            line = command("solve", path, "--time-limit", limit, *cache, *quiet)
+            show(f"{path.stem}, `solve --time-limit {limit}`", *measure(line))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Measures the SDP as Markdown tables, with CPU seconds on one thread.
 
-python -m tests.benchmarks.sdp_speed sign|scs|triangles|picture
+python -m tests.benchmarks.sdp_speed sign|scs|triangles|picture|iteration
 """
 
 import argparse
@@ -8,17 +8,17 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh
 
-from bwbb import sdp
+from bwbb import blas
 from bwbb.model.dual_bytes import NO_TRIANGLES, encode
 from bwbb.model.partition import Partition
-from bwbb.model.relaxation import bordered
-from bwbb.sdp.admm import Admm
+from bwbb.model.relaxation import Relaxation, bordered
 from bwbb.sdp.constraints import Model, stack
+from bwbb.sdp.enclosure import relax
 from bwbb.sdp.rigorous import MARGIN, proven_bound
-from bwbb.sdp.solver import limit_threads
+from bwbb.sdp.solver import Solver
 from tests.benchmarks.paper_tables import named_graph, show, timed
+from tests.benchmarks.runs import run_command
 from tests.reference import ROOT
 
 # (graph, candidate, blocks)
@@ -45,32 +45,56 @@ THRESHOLDS = [
 
 def root(name, candidate, blocks):
     graph = named_graph(name)
-    return sdp.Relaxation(graph, Partition.cyclic(graph.vertices, candidate, blocks, 1))
+    return Relaxation(graph, Partition.cyclic(graph.vertices, candidate, blocks, 1))
 
 
 def decide(relaxation, **options):
-    return sdp.start(relaxation, "admm", **options).advance(math.inf)
+    return Solver(relaxation, "admm", **options).advance(math.inf)
 
 
 def sign():
-    titles = "graph,K,k,order,iterations,seconds,work,dual (kB),check (s),iteration / eigh"
+    titles = "graph,K,k,order,iterations,seconds,work,dual (kB),check (s)"
     show(*titles.split(","), header=True)
     for case in SMALL + LARGE:
         relaxation = root(*case)
         outcome, seconds = timed(decide, relaxation)
-        checking = timed(relaxation.bound, outcome.dual)[1]
-        inner = (relaxation.graph.vertices - 1) * (case[2] - 1) + 1
-        matrix = np.random.default_rng(0).standard_normal((inner, inner), dtype=np.float32)
-        bare = np.median([timed(eigh, matrix, driver="evd")[1] for _ in range(9)])
-        engine = Admm(relaxation, None, False, None)
-        ratio = np.mean([timed(engine.step, None)[1] for _ in range(outcome.iterations)]) / bare
+        checking = timed(proven_bound, relaxation, outcome.dual, outcome.bound)[1]
         cost = (
             outcome.iterations,
             f"{seconds:.2f}",
             round(outcome.work),
             len(outcome.dual) // 1000,
         )
-        show(*case, relaxation.order, *cost, f"{checking:.2f}", f"{ratio:.1f}")
+        show(*case, relaxation.order, *cost, f"{checking:.2f}")
+
+
+def iteration(before):
+    """Whole processes of `relax` with two numbers of iterations, here and in another checkout."""
+    show("graph", "order", "before (s)", "now (s)", "times faster", header=True)
+    for case in ("hb/str_0", 97, 5), ("hb/west0479", 101, 6):
+        relaxation = root(*case)
+        options = "--sizes", ",".join(map(str, relaxation.partition.sizes)), "--threads", 1
+        each = []
+        for checkout, counts in (before, (5, 15)), (ROOT, (20, 70)):
+            few, many = (
+                run_command(
+                    "relax",
+                    relaxation.graph,
+                    *options,
+                    "--no-cache",
+                    "--iterations",
+                    count,
+                    checkout=checkout,
+                )[1]
+                for count in counts
+            )
+            each.append((many - few) / (counts[1] - counts[0]))
+        show(
+            case[0],
+            relaxation.order,
+            *(f"{seconds:.3f}" for seconds in each),
+            f"{each[0] / each[1]:.1f}",
+        )
 
 
 def scs_seconds(relaxation, name, limit):
@@ -130,7 +154,7 @@ def triangles():
         values, times, verdicts = [], [], []
         for cuts in False, True:
             result, seconds = timed(
-                sdp.relax, *arguments, solver="admm", triangles=cuts, iterations=500
+                relax, *arguments, solver="admm", triangles=cuts, iterations=500
             )
             values.append(f"{result.lower:.2f}")
             times.append(f"{seconds:.1f}")
@@ -143,7 +167,7 @@ def picture():
     from matplotlib.figure import Figure
 
     graph, sizes = named_graph("torus 7"), (11, 9, 9, 9, 11)
-    blocks = np.array(sdp.relax(graph, sizes, solver="admm").blocks)
+    blocks = np.array(relax(graph, sizes, solver="admm").blocks)
     order = np.argsort(blocks, kind="stable")
     far = np.abs(blocks[order][:, None] - blocks[order]) > 1
     edges = graph.matrix().toarray()[order][:, order] > 0
@@ -168,9 +192,11 @@ def picture():
 def main():
     jobs = {"sign": sign, "scs": compare_with_scs, "triangles": triangles, "picture": picture}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", choices=jobs)
-    job = jobs[parser.parse_args().job]
-    with limit_threads(1):
+    parser.add_argument("job", choices=[*jobs, "iteration"])
+    parser.add_argument("--before", help="for iteration: a checkout of an earlier release")
+    arguments = parser.parse_args()
+    job = jobs.get(arguments.job, lambda: iteration(arguments.before))
+    with blas.limited(1):
         decide(root("torus 4", 4, 4), triangles=True)  # Keeps imports out of the first time.
         job()
 

@@ -14,14 +14,18 @@ import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
+from bwbb import standalone
+from bwbb.formats import write_graph
+from bwbb.methods import landmarks
 from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
 from tests.search.support import PRUNE_SETTINGS, run
 
 
 def solve(graph, draw, folder, **limits):
-    """`run` checks the order and verifies the certificate."""
+    """`run` checks the order and verifies the certificate, and then the second checker does."""
     options = {
         switch: draw.random() < 0.5
         for switch in ("cheap_bounds", "heuristics", "descent", "shaving")
@@ -32,7 +36,12 @@ def solve(graph, draw, folder, **limits):
     if draw.random() < 0.25:
         options["cache"] = folder / "cache.sqlite"
         run(graph, work_limit=draw.randrange(30), **options)
-    return run(graph, certificate=folder / "certificate", **options, **limits)
+    with patch.object(landmarks, "LEAST_VERTICES", draw.choice([3, 10**9])):
+        result = run(graph, certificate=folder / "certificate", **options, **limits)
+    write_graph(folder / "graph.mtx", graph, "")
+    second = standalone.verify(folder / "graph.mtx", folder / "certificate")
+    assert second == (result.lower, result.upper)
+    return result
 
 
 def main():
@@ -66,6 +75,7 @@ def main():
                 counts["pruned by the SDP"] += result.stats.pruned_by_sdp
                 counts["pruned by clauses"] += result.stats.pruned_by_clauses
                 counts["proved by a tree"] += "refutes" in result.lower_reason
+                counts["proved by landmarks"] += "landmarks" in result.lower_reason
             counts["disagreements"] += not agree
             if not agree:
                 print(f"seed {seed} disagrees: {results}", flush=True)

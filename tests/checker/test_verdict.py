@@ -328,3 +328,17 @@ def test_no_mutant_that_is_accepted_contradicts_brute_force(path):
                 assert verdict.lower <= bandwidth <= verdict.upper
                 accepted += 1
     assert accepted > 200 and false_claims > 300
+
+
+def test_shaving_a_graph_without_vertices_is_no_crash(path):
+    empty = Graph.from_edges(0, [], [])
+    write_certificate(path, empty, 0, [], {"kind": "tree", "candidate": 0}, [packed([6, 0])])
+    assert refusal(empty, path)
+
+
+def test_a_count_of_the_graph_must_be_an_integer(path):
+    certify(path, CLIQUE)
+    members = unpack(path)
+    members["certificate.json"]["graph"]["edges"] = 6.0
+    repack(path, members)
+    assert "another graph" in refusal(CLIQUE, path)

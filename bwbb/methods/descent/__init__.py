@@ -7,7 +7,8 @@ from bwbb.tree import balls
 
 MOST_VERTICES = 30_000
 """Beyond this no table of balls fits, and a node costs more than it can ever gain."""
-UNSHAVED_WEIGHT = 0.02
+LOOK_AHEAD_WEIGHT, OTHER_WEIGHT, UNSHAVED_WEIGHT = 3.0, 0.6, 0.02
+"""Looking ahead wins on most graphs. The others need enough to show where they do."""
 
 
 class _Descent(Method):
@@ -26,7 +27,8 @@ class _Descent(Method):
 
     def opening(self, question: Question, highest: int) -> tuple[int, float]:
         shaved = balls.will_fit(question.part.graph, question.candidate, question.memory)
-        return 0, 1 if shaved else UNSHAVED_WEIGHT
+        weight = LOOK_AHEAD_WEIGHT if question.strategy == LOOK_AHEAD else OTHER_WEIGHT
+        return 0, weight if shaved else UNSHAVED_WEIGHT
 
 
 DESCENT = _Descent("descent", complete=True, resident=False)
