@@ -10,6 +10,8 @@ import typer
 
 import bwbb
 from bwbb.cli.app import build, run
+from bwbb.methods import METHODS
+from bwbb.options import Options
 from tests.reference import ROOT
 
 LIMITS = "time_limit=None, work_limit=None, threads=1, seed=0, memory_limit=None"
@@ -156,6 +158,16 @@ def test_the_json_keys(tmp_path, monkeypatch, capsys):
         found = json.loads(capsys.readouterr().out)
         assert set(found) == set(keys.split()), line
         assert "stats" not in found or set(found["stats"]) == set(STATS.split())
+        for method in found.get("stats", {}).get("methods", {}).values():
+            assert set(method) == {"work", "nodes", "raised_lower", "lowered_upper"}
+
+
+def test_the_stored_names_of_the_strategies():
+    names = {str(each) for method in METHODS for each in method.strategies(Options())}
+    details = {"annealing": [0], "descent": [-1, 0, 1], "clauses": [1, 2, 3, 4, 6, 10, 2**20]}
+    details |= {"sdp": [1, 2], "landmarks": [0]}
+    pinned = {f"{method}/{detail}/0" for method in details for detail in details[method]}
+    assert names == pinned | {"clauses/1/1", "sdp/1/1"}
 
 
 def test_the_manual_names_every_option_and_key():

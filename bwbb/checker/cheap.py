@@ -11,7 +11,7 @@ from bwbb.checker.rejection import Oversized, Record, Rejection, increasing, int
 from bwbb.graph import Graph
 from bwbb.model.certificate import EIGENVALUE_SCALE, GAMMA_RADIUS
 
-GAMMA_MOST_STEPS = 10**11
+GAMMA_MOST_STEPS = 4 * 10**10
 EIGENVALUE_MOST_VERTICES = 2000
 # Over 8 times the rounding error of a Cholesky factorisation at the largest order allowed.
 CHOLESKY_SHIFT = 2.0**-16

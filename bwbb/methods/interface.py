@@ -76,7 +76,7 @@ class Task(Question):
     """For a method that seeks orders, the best so far."""
     hint: Integers | None = None
     lessons: Any = None
-    """What the last task of this arm left for the next."""
+    """What the last task of this strategy left for the next."""
     recalled: Any = None
     """What the method's `recall` found in the cache."""
     pages: tuple[Page, ...] | None = None

@@ -1,7 +1,6 @@
 """An arm is one strategy's share of the work, and the candidate that it is aimed at."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from bwbb.methods.interface import Part, Strategy
 from bwbb.search.frontier import Tree
@@ -34,7 +33,6 @@ class Arm:
     attempt: float = 0
     """Work on the present candidate."""
     tree: Tree | None = None
-    lessons: Any = None
     outlook: int | None = None
     home: str | None = None
     """The slot of its last task, where a steering arm has what it needs for a warm start."""

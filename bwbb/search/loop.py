@@ -122,10 +122,11 @@ class CandidateLoop:
         candidates = self._candidates()
         self.reporter.trying(tree.candidate if tree else candidates[-1], self._words(assignment))
         seed = hash((self.context.options.seed, portfolio.earlier_work))  # A resumed run is new.
+        lessons = portfolio.lessons.get(arm.strategy)
         if tree and entry:
-            return replace(tree.task(entry), seed=seed, lessons=arm.lessons)
+            return replace(tree.task(entry), seed=seed, lessons=lessons)
         question = self.context.question(arm.strategy, arm.part, candidates[0])
-        task = Task(**vars(question), seed=seed, highest=candidates[-1], lessons=arm.lessons)
+        task = Task(**vars(question), seed=seed, highest=candidates[-1], lessons=lessons)
         if arm.strategy.method.proves:
             return task
         hint, self._hint = self._hint, None

@@ -7,6 +7,7 @@ reckoned in work, never in time, so that a run on one thread repeats exactly.
 
 from collections.abc import Container
 from dataclasses import dataclass
+from typing import Any
 
 from bwbb.methods import METHODS
 from bwbb.methods.interface import Outcome, Part, Strategy
@@ -23,6 +24,8 @@ WINNER_BONUS, RECENT_BONUS = 5, 2
 exploits a lead, and delays the arm that would win the next candidate."""
 GAP_PENALTY = 2
 """For each further open candidate, how much less a descending arm weighs."""
+DESCENDING_DELAY = 100
+"""Work that it waits for. Its tree may be the last and largest, whose first splits need lessons."""
 TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 4
 """After this work, a tree's guess at its own progress scales its weight, within these limits."""
 HOPEFUL, SPENT = 3, 0.03
@@ -59,6 +62,7 @@ class Portfolio:
     def __init__(self, context: Context, part: Part, proving: bool) -> None:
         self.part = part
         self.work = 0.0
+        self.lessons: dict[Strategy, Any] = {}
         self._context = context
         self._efforts = {
             (candidate, name): record
@@ -126,7 +130,7 @@ class Portfolio:
         if outcome.failed and not tree and arm in self._arms:
             self._arms.remove(arm)
         if outcome.lessons is not None:
-            arm.lessons = outcome.lessons
+            self.lessons[arm.strategy] = outcome.lessons
         if tree and assignment.entry:
             tree.record(assignment.entry, outcome)
         if tree and not tree.open:
@@ -165,13 +169,14 @@ class Portfolio:
             self._trees.popitem()[1].spool.close()
 
     def _enlist(self, strategy: Strategy, outlook: int) -> None:
-        question = self._context.question(strategy, self.part, max(1, self._lowest))
+        question = self._context.question(strategy, self.part, self._lowest)
         stride, weight = strategy.method.opening(question, self._highest)
         arm = Arm(strategy, self.part, weight, stride=stride, turn=self._turn)
         if outlook:
             arm.outlook = min(self._lowest, int(REFINEMENT * outlook))
         if strategy.method.complete:
-            self._arms.append(Arm(strategy, self.part, weight, descending=True, turn=self._turn))
+            turn = self._turn + DESCENDING_DELAY / weight
+            self._arms.append(Arm(strategy, self.part, weight, descending=True, turn=turn))
         if (entry_cost := self._entry_cost(arm, self._lowest)) is None:
             return
         name = tree_name(self.part, strategy)

@@ -84,3 +84,13 @@ def test_a_running_solve_stops_writing_when_a_newer_release_migrates(filled, rel
         old.save_lower(GRAPH, 9, "late", None)
     assert len(warnings) == 1 and "newer bwbb" in warnings[0]
     assert sql(filled, "SELECT lower FROM lower_bounds") == [(8,)]
+
+
+def test_a_cache_of_schema_1_is_read_where_it_cannot_be_migrated(path, monkeypatch):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(Path(__file__).with_name("schema-1.sql").read_text())
+    monkeypatch.setattr("os.access", lambda *_: False)
+    warnings = []
+    with Cache(path, warnings.append) as cache:
+        assert load_everything(cache) == EVERYTHING
+    assert sql(path, "PRAGMA user_version") == [(1,)]

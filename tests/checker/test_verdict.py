@@ -16,6 +16,7 @@ from bwbb.checker.verdict import Verdict, verify
 from bwbb.errors import InputError
 from bwbb.graph import Graph
 from bwbb.lower import cheap_bounds
+from bwbb.model.certificate import identity
 from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import certify, packed
 from tests.reference import exact_bandwidth, from_networkx, orders_within, random_graph
@@ -87,9 +88,9 @@ def test_an_eigenvalue_witness_needs_slack(low, high, wrong):
 
 @pytest.mark.parametrize("kind", ["gamma", "eigenvalue"])
 def test_a_cheap_witness_that_is_dear_to_check_is_refused(path, kind):
-    graph = Graph.from_edges(30_000, range(29_999), range(1, 30_000))
-    witness = {"kind": kind, "core": np.arange(30_000), "low": 0, "high": 10**5}
-    write_certificate(path, graph, 1, range(30_000), witness)
+    graph = Graph.from_edges(150_000, range(149_999), range(1, 150_000))
+    witness = {"kind": kind, "core": np.arange(150_000), "low": 0, "high": 10**5}
+    write_certificate(path, graph, 1, range(150_000), witness)
     assert "oversized" in refusal(graph, path)
 
 
@@ -101,7 +102,7 @@ def test_another_graph_is_refused_even_under_its_own_name(path):
     members = unpack(path)
     claim = members["certificate.json"]
     claim["order"] = next(o for o in orders_within(other, 5) if other.bandwidth(o) == 5)
-    claim["graph"] = archive.identity(other)
+    claim["graph"] = identity(other)
     repack(path, members)
     assert exact_bandwidth(other) < 5
     assert refusal(other, path).startswith(("tree node", "leaf"))
@@ -111,7 +112,7 @@ def test_another_graph_is_refused_even_under_its_own_name(path):
     "changes, reason",
     [
         ({"format": "other"}, "not a bwbb certificate"),
-        ({"version": 2}, "newer bwbb"),
+        ({"version": 3}, "newer bwbb"),
         ({"lower": 6}, '"lower"'),
         ({"lower": 6, "upper": 6}, "bandwidth 5, not 6"),
         ({"lower": 4, "upper": 4}, "bandwidth 5, not 4"),
@@ -215,8 +216,9 @@ def test_a_forged_dual_is_refused(path, data, changes, reason):
 
 
 def test_a_bound_of_nan_is_not_positive(path, monkeypatch):
-    monkeypatch.setattr("bwbb.checker.leaves.dual_bound", lambda *arguments: float("nan"))
     certify_clique(path, clique_dual())
+    assert verify(CLIQUE, path)
+    monkeypatch.setattr(np.linalg, "cholesky", lambda matrix: matrix * np.nan)
     assert "no positive bound" in refusal(CLIQUE, path)
 
 
@@ -316,7 +318,7 @@ def test_no_mutant_that_is_accepted_contradicts_brute_force(path):
                 claim["lower"] += 1
                 claim["witness"]["candidate"] = claim["lower"] - 1
             draw.shuffle(claim["order"])
-            claim.update(graph=archive.identity(target), upper=target.bandwidth(claim["order"]))
+            claim.update(graph=identity(target), upper=target.bandwidth(claim["order"]))
             bandwidth = exact_bandwidth(target)
             false_claims += bandwidth < claim["lower"] <= claim["upper"]
             for _ in range(draw.randint(0, 2)):

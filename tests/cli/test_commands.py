@@ -11,12 +11,13 @@ import bwbb
 
 def test_solve_says_what_is_proven_and_by_what(cli):
     ended = cli("solve torus.mtx")
-    heading, verdict, upper, lower = ended.out.splitlines()
+    heading, verdict, upper, lower, profile = ended.out.splitlines()
     assert ended.status == 0
     assert heading == "torus.mtx: 16 vertices, 32 edges"
     assert verdict.startswith("bandwidth 7, proven optimal in ")
     assert upper.startswith("  at most 7: ") and upper.endswith("(13 as given)")
     assert lower.startswith("  at least 7: ") and "refutes 6" in lower
+    assert profile.startswith("  profile ") and profile.endswith(" as given)")
     assert "<= bandwidth <=" in ended.err
 
 
@@ -202,5 +203,5 @@ def test_stats_account_for_the_work_and_for_both_bounds(cli):
     assert sum(each["raised_lower"] for each in methods) == result["lower"]
     assert sum(each["lowered_upper"] for each in methods) == start - result["upper"] > 0
     assert sum(each["work"] for each in methods) == pytest.approx(result["stats"]["work"], rel=0.1)
-    table = cli("solve g.mtx --no-cache --stats").out.splitlines()[4:]
+    table = cli("solve g.mtx --no-cache --stats").out.splitlines()[5:]
     assert [line.split()[0] for line in table] == ["method", *result["stats"]["methods"]]

@@ -2,7 +2,8 @@
 
 In a folder, NAME.cert certifies NAME.mtx with the interval in `intervals.json`. `cache.sqlite` has
 seen every graph, with all evidence. It also holds one relaxation of `dual.mtx`, an unfinished tree
-for `open.mtx`, and the pages of an unfinished clause proof for `paged.mtx`.
+for `open.mtx`, and the pages of an unfinished clause proof for `paged.mtx`. From 0.2.0 on,
+`distances`, `windows` and `landmarks` hold its new leaf, at the root and below, and its witness.
 """
 
 import json

@@ -156,7 +156,8 @@ def _descend(work: Propagator, shaver: Shaver, lookout: Lookout, course: Course)
         if side == PLACED:
             break
         if side == FILLED:
-            (vertex, deadline), side, ways = look_ahead(work, shaver.balls, lookout, node), 0, 2
+            vertex, deadline = look_ahead(work, shaver.balls, lookout, node, share)
+            side, ways = 0, 2
         tokens[written], tokens[written + 1] = SPLIT + side, vertex
         tokens[written + 2] = size - 1 - deadline if side else deadline
         written += 3

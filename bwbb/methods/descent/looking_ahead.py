@@ -18,6 +18,8 @@ STRETCHES_PER_BAND, MOST_STRETCHES = 4, 40
 """Watched in each K positions, and at each end. More judge a half better, and more slowly."""
 MOST_CUTS, LEAST_CUTS, FOCUS = 5, 0.2, 0.7
 """Cuts tried for the most and least promising vertex. More FOCUS leaves fewer to the others."""
+TOP_CUTS, TOP_SHARE = 8.0, 1 / 500
+"""The least, in a node that holds this much of the tree. Dearer choices pay only near the root."""
 MARGIN = 0.08
 """The part of a window at either end that is not cut, as that makes halves too uneven."""
 UNTRIED, RECORD_GAIN = 1e9, 0.2
@@ -28,7 +30,7 @@ by which stretches that share the blame may differ."""
 
 
 class Merits(NamedTuple):
-    """What descent has learnt of where to split. An arm keeps it from tree to tree."""
+    """What descent has learnt of where to split. A strategy keeps it from tree to tree."""
 
     record: NDArray[np.float64]
     """Each vertex's running gain per unit of width."""
@@ -73,14 +75,14 @@ class Lookout(NamedTuple):
 
 @helper
 def look_ahead(
-    work: Propagator, balls: Balls, lookout: Lookout, deadlines: Table
+    work: Propagator, balls: Balls, lookout: Lookout, deadlines: Table, share: float
 ) -> tuple[int, int]:
     """Return the vertex, and its last position in the first half."""
     (counts, ends, worths, due, _), (record, blame) = lookout.watch, lookout.merits
     (radii, size, words), worth = balls.shape, lookout.worth
     for side in range(2):
         _watch(work, lookout, deadlines[side], side)
-    peak = 1e-30
+    peak, least_cuts = 1e-30, TOP_CUTS if share > TOP_SHARE else LEAST_CUTS
     for vertex in range(size):
         if record[vertex] < UNTRIED:
             peak = max(
@@ -92,7 +94,7 @@ def look_ahead(
         if width == 0:
             continue
         promise = min(1.0, record[vertex] * width / peak) ** FOCUS
-        cuts, own_gain = int(MOST_CUTS * promise + LEAST_CUTS + _uniform(lookout.dice)), 0.0
+        cuts, own_gain = int(MOST_CUTS * promise + least_cuts + _uniform(lookout.dice)), 0.0
         for cut in range(max(cuts, best_gain < 0)):
             part = MARGIN + (1 - 2 * MARGIN) * (cut + _uniform(lookout.dice)) / max(1, cuts)
             middle, gain = size - 1 - deadlines[1, vertex] + int(width * part), 1.0

@@ -17,7 +17,7 @@ LEAST_END = 0.15
 """Of the candidate. Smaller end blocks hold so little that one block fewer does better."""
 EVEN_ORDER = 2500
 """From here on, a palindrome is worth the third of a unit that a larger middle block loses."""
-FIRST_STRIDE = 0.05
+FIRST_STRIDE = 0.08
 MOST_WEIGHT = 1.5
 """With more, a wide band gets its bound sooner, and an easy graph that has one closes later."""
 MEMORY_SHARE = 0.3
