@@ -37,6 +37,11 @@ class Arm:
     home: str | None = None
     """The slot of its last task, where a steering arm has what it needs for a warm start."""
 
+    @property
+    def is_branching(self) -> bool:
+        tree = self.tree
+        return bool(tree and tree.open and tree.nodes and tree.candidate == self.candidate)
+
     def is_spent(self, lowest: int) -> bool:
         return self.outlook is not None and self.outlook < lowest
 

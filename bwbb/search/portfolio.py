@@ -1,9 +1,4 @@
-"""Shares the work on one component among the strategies.
-
-No strategy is best on all graphs, and they differ by orders of magnitude. So each gets a share,
-the cheap ones start first, and the share grows for whichever is moving a bound. Shares are
-reckoned in work, never in time, so that a run on one thread repeats exactly.
-"""
+"""Shares the work on one component among the strategies."""
 
 from collections.abc import Container
 from dataclasses import dataclass
@@ -13,26 +8,10 @@ from bwbb.methods import METHODS
 from bwbb.methods.interface import Outcome, Part, Strategy
 from bwbb.search.arms import Arm
 from bwbb.search.frontier import Context, OpenNode, Tree, tree_name
+from bwbb.search.weights import Standings
 
-SEEKING_FIRST, SEEKING_LATER, SEEKING_LAST = 0.5, 0.3, 0.1
-"""The share that seeks orders: at first, once that stops paying, and in a NARROW gap."""
-NARROW = 3
-GRACE = 100
-"""Work for which seeking keeps its first share without a gain."""
-WINNER_BONUS, RECENT_BONUS = 5, 2
-"""Extra weight for the arm that moved the lower bound last, and for others that have. More
-exploits a lead, and delays the arm that would win the next candidate."""
-GAP_PENALTY = 2
-"""For each further open candidate, how much less a descending arm weighs."""
 DESCENDING_DELAY = 100
 """Work that it waits for. Its tree may be the last and largest, whose first splits need lessons."""
-TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 4
-"""After this work, a tree's guess at its own progress scales its weight, within these limits."""
-HOPEFUL, SPENT = 3, 0.03
-"""A steering arm's weight is a multiple of all the rest's. It is multiplied by these while it gains
-and expects more, and once it expects nothing and another arm leads."""
-WIDE, LEAST_WIDTH = 0.12, 0.1
-"""Its weight is whole while the gap is this part of the bound, and falls to this as it closes."""
 REFINEMENT = 1.03
 """How much further than its forerunner the next strategy of a steering method may get."""
 ENTRY_DELAY = 0.1
@@ -111,7 +90,7 @@ class Portfolio:
     def assign(self, slot: str, slots: Container[str | None]) -> Assignment | None:
         """The arm whose turn it is, of those with something that `slot` can do."""
         for arm in sorted(self._seekers + self._arms, key=self._precedence):
-            if arm.home != slot and arm.home in slots and not (arm.tree and arm.tree.nodes):
+            if arm.home != slot and arm.home in slots and not arm.is_branching:
                 continue
             assignment = self._node_for(arm, slot) if arm.strategy.method.trees else Assignment(arm)
             if assignment:
@@ -204,36 +183,14 @@ class Portfolio:
                 self._trees[key] = Tree(self._context, arm.part, arm.strategy, candidate, effort)
             if (tree := self._trees.get(key)) and not (tree.futile or tree.failed):
                 arm.tree = tree
+                if arm.strategy.method.steers and arm.is_branching and not arm.is_spent(candidate):
+                    arm.outlook, arm.candidate = candidate - 1, None  # Its root failed earlier.
+                    continue
                 entry = tree.next_node(slot)
                 return Assignment(arm, tree, entry) if entry or not tree.open else None
             arm.ceiling = candidate
         return None
 
     def _weight(self, arm: Arm) -> float:
-        method, work = arm.strategy.method, 1 + self.work + self.earlier_work
-        gap = self._highest - self._lowest
-        if method.steers or not method.proves:
-            rest = max(
-                1,
-                sum(
-                    self._weight(other) for other in self._arms if not other.strategy.method.steers
-                ),
-            )
-            gained = max((seeker.won_at for seeker in self._seekers), default=0)
-            fading = SEEKING_FIRST * min(1, (GRACE + gained) / work) ** 0.5
-            share = max(SEEKING_LATER if gap >= NARROW else SEEKING_LAST, fading)
-            if not method.steers:
-                return rest * share / (1 - share)
-            weight = arm.weight * rest / (1 - share)
-            weight *= max(LEAST_WIDTH, min(1, (1 + gap) / (WIDE * self._lowest + 1)) ** 2)
-            if arm.is_spent(self._lowest):
-                return weight * (1 if arm is self._winner else SPENT)
-            return weight * (HOPEFUL if arm is self._winner else 1)
-        bonus = WINNER_BONUS if arm is self._winner else RECENT_BONUS
-        weight = arm.weight * (1 + bonus * (arm.won_at / work) ** 0.5)
-        if arm.descending:
-            weight /= 1 + GAP_PENALTY * gap
-        if method.complete and arm.tree and arm.tree.work > TRUSTED_WORK:
-            to_go = arm.tree.work / max(arm.tree.progress, 1e-9) - arm.tree.work
-            weight *= min(MOST_PROMISE, max(LEAST_PROMISE, (2 * work / (1 + to_go)) ** 0.5))
-        return weight
+        arms, work = self._seekers + self._arms, 1 + self.work + self.earlier_work
+        return Standings(arms, self._winner, work, self._lowest, self._highest).weight(arm)

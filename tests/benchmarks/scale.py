@@ -64,8 +64,10 @@ def main(limit=60):
             show(f"{path.stem}, SciPy", *measure([sys.executable, "-c", SCIPY, path], 3))
             line = command("reorder", path, "--method", "rcm", *quiet)
             show(f"{path.stem}, `reorder --method rcm`", *measure(line, 3))
-            line = command("solve", path, "--time-limit", limit, *cache, *quiet)
-            show(f"{path.stem}, `solve --time-limit {limit}`", *measure(line))
+            line = command("solve", path, "--gap", 70, "--no-cache", *quiet)
+            show(f"{path.stem}, `solve --gap 70`", *measure(line))
+        line = command("solve", path, "--time-limit", limit, *cache, *quiet)
+        show(f"{path.stem}, `solve --time-limit {limit}`", *measure(line))
 
 
 if __name__ == "__main__":

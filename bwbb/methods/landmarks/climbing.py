@@ -1,5 +1,6 @@
 """Raises the lower bound on ever finer surveys."""
 
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from bwbb.methods.landmarks.survey import Survey
 
 FIRST_CLUSTERS, FIRST_LANDMARKS, FIRST_WORK = 3000, 48, 80
 """Each level doubles the first two and triples the third. Finer proves more in dearer nodes."""
+LAST_LEVEL = 8
 SPREAD_LANDMARKS = 0.25
 """The part that is spread evenly. The rest go where a vertex could still be at an end."""
 MOST_ENTRIES, ENTRY_BYTES, MEMORY_SHARE = 2**24, 8, 0.4
@@ -43,21 +45,18 @@ class Climb:
         yield (given.vertices + 2 * given.edges) / 15_000
         random = np.random.default_rng(self._task.seed)
         room = min(MOST_ENTRIES, int(MEMORY_SHARE * self._task.memory / ENTRY_BYTES))
-        survey, shape = None, (0, 0)
         while True:
             clusters = min(graph.vertices, FIRST_CLUSTERS << self._level)
-            finer = clusters, min(clusters, FIRST_LANDMARKS << self._level)
-            while finer[0] * finer[1] > room:
-                finer = max(1, finer[0] // 2), max(1, finer[1] // 2)
-            if survey is None or finer[0] * finer[1] > shape[0] * shape[1]:
-                shape = finer
-                centres = np.sort(random.choice(graph.vertices, shape[0], replace=False))
-                survey = Survey(graph, centres.astype(np.int32), shape[1])
-                for _ in range(1 + int(SPREAD_LANDMARKS * shape[1])):
-                    survey.add_landmark()
-                    yield survey.landmark_work
+            landmarks = min(clusters, FIRST_LANDMARKS << self._level)
+            if (excess := (clusters * landmarks / max(1, room)) ** 0.5) > 1:
+                clusters, landmarks = math.ceil(clusters / excess), math.ceil(landmarks / excess)
+            centres = np.sort(random.choice(graph.vertices, clusters, replace=False))
+            survey = Survey(graph, centres.astype(np.int32), landmarks)
+            for _ in range(math.ceil(SPREAD_LANDMARKS * landmarks)):
+                survey.add_landmark()
+                yield survey.landmark_work
             yield from self._stride(survey)
-            self._level += 1
+            self._level = min(LAST_LEVEL, self._level + 1)
 
     def _stride(self, survey: Survey) -> Generator[float, None, None]:
         """Try candidates above the lower bound, in strides that halve on failure."""
