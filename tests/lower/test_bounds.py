@@ -7,8 +7,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from bwbb.checker import metric
 from bwbb.checker.cheap import CHEAP_KINDS
-from bwbb.distances import distances
+from bwbb.distances import all_ball_sizes, ball_sizes, distances
 from bwbb.graph import Graph
 from bwbb.lower import alpha, cheap_bounds
 from bwbb.lower.alpha import alpha_bound
@@ -101,6 +102,15 @@ def test_distances_equal_networkx():
         assert distances(from_networkx(network), seed).tolist() == expected
     with pytest.raises(IndexError):
         distances(from_networkx(network), 30)
+
+
+def test_balls_counted_by_bits_are_those_of_breadth_first_search():
+    graph = from_networkx(nx.gnm_random_graph(1100, 1300, seed=1))  # Two batches, and loose ends.
+    expected = ball_sizes(graph, np.arange(graph.vertices), 40)
+    assert np.array_equal(metric.all_ball_sizes(graph, 40), expected)
+    found = all_ball_sizes(graph, 40)
+    assert np.array_equal(found, expected[:, : found.shape[1]])
+    assert np.array_equal(found[:, -1], expected[:, -1])
 
 
 def test_the_bounds_need_no_sparse_matrices():
