@@ -95,7 +95,7 @@ def look_ahead(
             continue
         promise = min(1.0, record[vertex] * width / peak) ** FOCUS
         cuts, own_gain = int(MOST_CUTS * promise + least_cuts + _uniform(lookout.dice)), 0.0
-        for cut in range(max(cuts, best_gain < 0)):
+        for cut in range(max(cuts, int(best_gain < 0))):
             part = MARGIN + (1 - 2 * MARGIN) * (cut + _uniform(lookout.dice)) / max(1, cuts)
             middle, gain = size - 1 - deadlines[1, vertex] + int(width * part), 1.0
             for side in range(2):
