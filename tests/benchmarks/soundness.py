@@ -30,13 +30,14 @@ def solve(graph, draw, folder, **limits):
         switch: draw.random() < 0.5
         for switch in ("cheap_bounds", "heuristics", "descent", "shaving")
     }
-    options["descent"] |= options["heuristics"]  # Or else annealing would never give way.
+    marking = draw.random() < 0.3
+    options["descent"] |= options["heuristics"] or marking  # Or else those would never give way.
     options |= {"prune": draw.choice(PRUNE_SETTINGS), "seed": draw.randrange(100)}
     options |= {"threads": draw.choice([1, 1, 2]), "sdp_solver": "admm"}
     if draw.random() < 0.25:
         options["cache"] = folder / "cache.sqlite"
         run(graph, work_limit=draw.randrange(30), **options)
-    with patch.object(landmarks, "LEAST_VERTICES", draw.choice([3, 10**9])):
+    with patch.object(landmarks, "LEAST_VERTICES", 3 if marking else 10**9):
         result = run(graph, certificate=folder / "certificate", **options, **limits)
     write_graph(folder / "graph.mtx", graph, "")
     second = standalone.verify(folder / "graph.mtx", folder / "certificate")
