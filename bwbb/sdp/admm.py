@@ -37,6 +37,8 @@ CLAIM = 1 / 8
 """The part of a hopeful estimate that is tried as the bound, when only the sign matters."""
 TREND, OPTIMISM = 3, 2
 """The sign is given up when the rise over TREND estimates, so many times more, would not do."""
+LONG_TREND, CHEAP_ORDER = 5, 800
+"""A symmetric graph's estimates swing, and stand still for longer. A small order can wait."""
 LEAST_ITERATIONS = 35
 
 
@@ -244,7 +246,8 @@ class Admm:
         """Whether the best estimate rises too slowly ever to pass zero."""
         history = self.best_estimates
         history.append(max([estimate, *history[-1:]]))
-        span = max(TREND, len(history) // 3)
+        trend = LONG_TREND if self.relaxation.order < CHEAP_ORDER else TREND
+        span = max(trend, len(history) // 3)
         if len(history) <= span or self.iterations < LEAST_ITERATIONS:
             return False
         rise = history[-1] - history[-1 - span]

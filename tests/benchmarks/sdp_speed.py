@@ -5,6 +5,8 @@ python -m tests.benchmarks.sdp_speed sign|scs|triangles|picture|iteration
 
 import argparse
 import math
+import subprocess
+import sys
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +20,6 @@ from bwbb.sdp.enclosure import relax
 from bwbb.sdp.rigorous import MARGIN, proven_bound
 from bwbb.sdp.solver import Solver
 from tests.benchmarks.paper_tables import named_graph, show, timed
-from tests.benchmarks.runs import run_command
 from tests.reference import ROOT
 
 # (graph, candidate, blocks)
@@ -68,33 +69,30 @@ def sign():
         show(*case, relaxation.order, *cost, f"{checking:.2f}")
 
 
+ITERATION = """
+import math, sys, time
+from threadpoolctl import threadpool_limits
+from tests.benchmarks.sdp_speed import Solver, root
+solver = Solver(root(sys.argv[1], *map(int, sys.argv[2:4])), "admm")
+with threadpool_limits(1):
+    for count in map(int, sys.argv[4:]):
+        start = time.process_time()
+        for _ in range(count):
+            solver.advance(math.inf, iterations=1)
+print((time.process_time() - start) / count)
+"""
+
+
 def iteration(before):
-    """Whole processes of `relax` with two numbers of iterations, here and in another checkout."""
+    """Iterations that seek the sign, after a few to warm up, here and in another checkout."""
     show("graph", "order", "before (s)", "now (s)", "times faster", header=True)
     for case in ("hb/str_0", 97, 5), ("hb/west0479", 101, 6):
-        relaxation = root(*case)
-        options = "--sizes", ",".join(map(str, relaxation.partition.sizes)), "--threads", 1
         each = []
-        for checkout, counts in (before, (5, 15)), (ROOT, (20, 70)):
-            few, many = (
-                run_command(
-                    "relax",
-                    relaxation.graph,
-                    *options,
-                    "--no-cache",
-                    "--iterations",
-                    count,
-                    checkout=checkout,
-                )[1]
-                for count in counts
-            )
-            each.append((many - few) / (counts[1] - counts[0]))
-        show(
-            case[0],
-            relaxation.order,
-            *(f"{seconds:.3f}" for seconds in each),
-            f"{each[0] / each[1]:.1f}",
-        )
+        for checkout, counts in (before, (2, 5)), (ROOT, (25, 20)):
+            line = [sys.executable, "-c", ITERATION, *map(str, case + counts)]
+            each.append(float(subprocess.check_output(line, cwd=checkout)))
+        times = (f"{seconds:.3f}" for seconds in each)
+        show(case[0], root(*case).order, *times, f"{each[0] / each[1]:.1f}")
 
 
 def scs_seconds(relaxation, name, limit):
