@@ -72,7 +72,8 @@ def sign():
 ITERATION = """
 import math, sys, time
 from threadpoolctl import threadpool_limits
-from tests.benchmarks.sdp_speed import Solver, root
+from bwbb.sdp.solver import Solver
+from tests.benchmarks.sdp_speed import root
 solver = Solver(root(sys.argv[1], *map(int, sys.argv[2:4])), "admm")
 with threadpool_limits(1):
     for count in map(int, sys.argv[4:]):
