@@ -63,3 +63,15 @@ def test_a_split_keeps_an_ordering_if_its_node_has_one():
         assert bool(orders) == any(fits(order, child) for order in orders for child in children)
         with_automorphisms += split.uses_automorphisms
     assert with_automorphisms > 20
+
+
+def test_a_guess_that_misses_by_two_edges_is_no_automorphism():
+    """Colours cannot tell the vertices of the unmarked square apart, so guesses come close."""
+    squares = from_networkx(nx.disjoint_union(nx.cycle_graph(4), nx.cycle_graph(4)))
+    for seed in range(1, 20):
+        graph = relabelled(squares, seed)
+        matrix = graph.matrix().toarray()
+        found = symmetry.orbit(graph, symmetry.twin_classes(graph), windows.whole(8), 0)
+        assert len(found) > 1
+        for _, image in found:
+            assert (matrix[image][:, image] == matrix).all()
