@@ -131,7 +131,13 @@ def _warn_of_no_cache() -> None:
 def helper(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call. It needs no Python wrapper, which saves time."""
     options |= {"no_cpython_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(**options)(function)
+    template = dispatcher.get_call_template
+    # Or else a call with a constant compiles a copy of its own.
+    dispatcher.get_call_template = lambda types, named: template(
+        tuple(map(numba.types.unliteral, types)), named
+    )
+    return cast(Function, dispatcher)
 
 
 def loose_helper(function: Function) -> Function:

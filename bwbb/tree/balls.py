@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bwbb.distances import widen
 from bwbb.graph import Graph
+from bwbb.vectors import padded_words
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 
@@ -51,7 +52,8 @@ def balls_of(graph: Graph, candidate: int, memory: int) -> Balls:
 
 
 def will_fit(graph: Graph, candidate: int, memory: int) -> bool:
-    return graph.vertices**2 / 8 * (1 + graph.vertices // max(1, candidate)) <= _room(memory)
+    size = graph.vertices
+    return 8 * size * padded_words(size) * (1 + size // max(1, candidate)) <= _room(memory)
 
 
 def _room(memory: int) -> int:
@@ -63,7 +65,7 @@ def _ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:
 
     It ends where balls stop growing, or where h * candidate positions would span the order.
     """
-    size, words = graph.vertices, -(-graph.vertices // 64)
+    size, words = graph.vertices, padded_words(graph.vertices)
     needed = 1 + max(0, size - 2) // max(1, candidate)
     room = min(needed, most_bytes // max(1, 8 * size * words))
     if room < min(needed, 2):

@@ -14,7 +14,6 @@ from bwbb.compiled import Record, helper, kernel
 from bwbb.graph import Graph, Integers, Table
 
 STEPS_PER_UNIT = 700_000
-ALIVE = -1
 
 unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
 
@@ -49,9 +48,9 @@ class Propagator(NamedTuple):
         return cls(graph.starts, graph.neighbours, candidate, Meter(), rows[:2], *rows[2:])
 
 
-@helper
-def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
-    """Shrink the windows to the fixpoint. Return the steps taken, negated on failure."""
+@kernel
+def propagate(work: Propagator, deadlines: Table) -> bool:
+    """Shrink the windows to the fixpoint, and say whether the node is still alive."""
     starts, neighbours, candidate, size = (
         work.starts,
         work.neighbours,
@@ -59,7 +58,7 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
         len(work.queue),
     )
     queue, queued, tally = work.queue, work.queued, work.tally
-    steps, side, settled = 0, 1, 0
+    meter, side, settled = work.meter, 1, 0
     while settled < 2:
         side = 1 - side
         own, opposite, seen = deadlines[side], deadlines[1 - side], work.seen[side]
@@ -68,16 +67,16 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
             changes += own[vertex] < seen[vertex]
             queued[vertex] = 0
         settled = 1 if changes else settled + 1
-        steps += size
+        meter.steps += size
         if not changes:
             continue
 
         for vertex in range(size):
             if own[vertex] < seen[vertex]:
                 if own[vertex] + opposite[vertex] < size - 1:
-                    return -steps
+                    return False
                 reach = own[vertex] + candidate + 1
-                steps += starts[vertex + 1] - starts[vertex]
+                meter.steps += starts[vertex + 1] - starts[vertex]
                 for arc in range(starts[vertex], starts[vertex + 1]):
                     other = unsigned(neighbours[unsigned(arc)])
                     degree = starts[other + 1] - starts[other]
@@ -92,13 +91,13 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
             queued[current] = 0
             begin, end = starts[current], starts[current + 1]
             degree, earliest = end - begin, size
-            steps += degree + 4
+            meter.steps += degree + 4
             for arc in range(begin, end):
                 earliest = min(earliest, own[unsigned(neighbours[unsigned(arc)])])
             if earliest + candidate + 1 - degree >= own[current]:
                 continue
             # A counting sort. Deadlines over `degree` past the earliest cannot crowd it.
-            steps += 3 * degree
+            meter.steps += 3 * degree
             for offset in range(degree + 1):
                 tally[offset] = 0
             for arc in range(begin, end):
@@ -112,8 +111,8 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
             if deadline < own[current]:
                 own[current] = deadline
                 if deadline + opposite[current] < size - 1:
-                    return -steps
-                steps += 2 * degree
+                    return False
+                meter.steps += 2 * degree
                 reach = deadline + candidate + 1
                 for arc in range(begin, end):
                     other = unsigned(neighbours[unsigned(arc)])
@@ -124,7 +123,7 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
                         queue[unsigned(tail if tail < size else tail - size)] = other
                         waiting += 1
 
-        steps += 2 * size
+        meter.steps += 2 * size
         for position in range(size):
             tally[position] = 0
         for vertex in range(size):
@@ -134,14 +133,14 @@ def reach_fixpoint(work: Propagator, deadlines: Table) -> int:
         for position in range(size):
             due += tally[position]
             if due > position + 1:
-                return -steps
+                return False
             tally[position] = full
             if due == position + 1:
                 full = due
         if tally[size - 1]:
             for vertex in range(size):
                 opposite[vertex] = min(opposite[vertex], size - 1 - tally[unsigned(own[vertex])])
-    return steps
+    return True
 
 
 @helper
@@ -185,21 +184,17 @@ def crowded_stretch(work: Propagator, deadlines: Table) -> int:
 
 
 @helper
-def settle(work: Propagator, deadlines: Table) -> int:
-    """Propagate. Return ALIVE, or else the node's crowded stretch, or 0 if propagation fails."""
-    steps = reach_fixpoint(work, deadlines)
-    work.meter.steps += abs(steps) + 4 * deadlines.shape[1]
-    return (crowded_stretch(work, deadlines) or ALIVE) if steps > 0 else 0
+def copy_windows(source: Table, target: Table) -> None:
+    for side in range(2):
+        for vertex in range(source.shape[1]):
+            target[side, vertex] = source[side, vertex]
 
 
 @helper
-def start_child(work: Propagator, source: Table, target: Table) -> None:
-    """Start a child of the propagated node `source`."""
-    for side in range(2):
-        for vertex in range(source.shape[1]):
-            target[side, vertex] = work.seen[side, vertex] = source[side, vertex]
-
-
-@kernel
-def propagate(work: Propagator, deadlines: Table) -> bool:
-    return reach_fixpoint(work, deadlines) > 0
+def start_child(
+    work: Propagator, node: Table, child: Table, side: int, vertex: int, deadline: int
+) -> None:
+    """Make the first child of a propagated node."""
+    copy_windows(node, work.seen)
+    copy_windows(node, child)
+    child[side, vertex] = deadline

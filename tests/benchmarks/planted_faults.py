@@ -38,8 +38,8 @@ FAULTS = [
     (
         "shaving: one too far",
         "tree/shaving.py",
-        "end - radius * candidate + 1, end + 1",
-        "end - radius * candidate + 2, end + 1",
+        "size - inside + reach",
+        "size - inside + reach - 1",
         "tree/test_shaving.py",
     ),
     (

@@ -1,20 +1,22 @@
 """Works off a node depth first, for one task."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, kernel
-from bwbb.graph import Integers, invert
+from bwbb.compiled import Record, helper, kernel
+from bwbb.graph import Integers, Table, invert
 from bwbb.methods.descent.filling import FILLED, PLACED, fill_an_end
-from bwbb.methods.descent.looking_ahead import Lookout, blame, look_ahead
+from bwbb.methods.descent.looking_ahead import Lookout, look_ahead
+from bwbb.methods.descent.merits import Merits, blame_stretch, credit_vertex
+from bwbb.methods.descent.probing import NONE, Prober, allowance, judge, leave, next_probe
 from bwbb.methods.interface import Outcome, Task
 from bwbb.model.certificate import CROWDED, FAILED, SHAVE, SPLIT, SYMMETRY
 from bwbb.tree import propagation
 from bwbb.tree.nodes import AFTER_REVERSAL, DEAD, OPEN, Node, Stack, Step
-from bwbb.tree.propagation import ALIVE, Propagator, crowded_stretch, settle, start_child
-from bwbb.tree.shaving import PAUSED, Shaver, shave
+from bwbb.tree.propagation import Propagator, copy_windows, propagate, start_child
+from bwbb.tree.shaving import ALIVE, PAUSED, Shaver, shave
 from bwbb.tree.splitting import Split
 
 STACK_ENTRIES, MOST_TOKENS = 2**22, 2**21
@@ -29,6 +31,16 @@ class Counts(Record):
     nodes: int
 
 
+class Origins(NamedTuple):
+    """Where each stacked node comes from. A paused search forgets this."""
+
+    parents: Annotated[Integers, 3]
+    vertices: Integers
+    """The vertex that the parent was split on, or NONE."""
+    begun: NDArray[np.int64]
+    """For a second child, the steps taken before its sibling began."""
+
+
 class Course(NamedTuple):
     """One task's way down a tree. It fills `ends` positions at the ends, then looks ahead."""
 
@@ -36,6 +48,7 @@ class Course(NamedTuple):
     ends: int
     budget: int
     stack: Stack
+    origins: Origins
     tokens: Integers
     counts: Counts
 
@@ -83,14 +96,19 @@ class DepthFirst:
             size if task.strategy.detail < 0 or not len(balls) else min(task.strategy.detail, size)
         )
         budget = max(1, int(work * propagation.STEPS_PER_UNIT))
-        propagator, lookout = (
-            Propagator.of(graph, task.candidate),
-            Lookout.of(size, task.candidate, task.lessons, task.seed),
+        # A node that comes alone has waited for a sibling that took a whole task or more.
+        count = len(entries.marks)
+        origins = Origins(
+            _with_room(np.full_like(entries.deadlines, size), room),
+            _with_room(np.full(count, NONE, np.int32), room),
+            _with_room(np.full(count, -2 * budget if count == 1 else 0, np.int64), room),
         )
-        course = Course(task.part.twins, ends, budget, stack, tokens, counts)
-        found = _descend(propagator, Shaver.of(graph, balls), lookout, course)
+        propagator, merits = Propagator.of(graph, task.candidate), Merits.of(size, task.lessons)
+        shaver, lookout = Shaver.of(graph, balls), Lookout.of(size, merits, task.seed)
+        course = Course(task.part.twins, ends, budget, stack, origins, tokens, counts)
+        found = _descend(propagator, shaver, lookout, Prober.of(size), course)
         top, nodes, steps = int(counts.stacked), int(counts.nodes), int(propagator.meter.steps)
-        outcome = Outcome(1 + steps / propagation.STEPS_PER_UNIT, lessons=lookout.merits)
+        outcome = Outcome(1 + steps / propagation.STEPS_PER_UNIT, lessons=merits)
         if found:
             outcome.order = invert(stack.deadlines[top - 1, 0])
         else:
@@ -117,74 +135,132 @@ def _deal(marks: NDArray[np.int8], most: int) -> list[slice]:
     return [slice(low, high) for low, high in zip(edges[-2::-1], edges[:0:-1], strict=True)]
 
 
+@helper
+def _write(course: Course, token: int, one: int, other: int) -> None:
+    """Splits and crowded stretches have two numbers after their token."""
+    tokens, written = course.tokens, course.counts.written
+    tokens[written], tokens[written + 1], tokens[written + 2] = token, one, other
+    course.counts.written += 1 if token in (SHAVE, FAILED) else 3
+
+
+@helper
+def _write_leaf(course: Course, cause: int) -> None:
+    size = len(course.twins)
+    _write(course, CROWDED if cause else FAILED, cause // size, cause % size)
+
+
+@helper
+def _write_reversal(course: Course) -> None:
+    _write(course, SYMMETRY, 1, 0)
+    for vertex in range(1, len(course.twins)):
+        course.tokens[course.counts.written] = vertex
+        course.counts.written += 1
+
+
+@helper
+def _become_second_child(
+    work: Propagator, twins: Integers, node: Table, side: int, vertex: int, deadline: int
+) -> int:
+    """Leave out the first child, with its images under twins and reversal. Return the mark."""
+    size, reversible = len(twins), True
+    copy_windows(node, work.seen)
+    for other in range(size):
+        reversible &= node[0, other] == node[1, other]
+    last, mirrored_last = node[0, vertex], node[1, vertex]
+    for other in range(size):
+        if twins[other] == twins[vertex] and (node[0, other], node[1, other]) == (
+            last,
+            mirrored_last,
+        ):
+            node[1 - side, other] = size - 2 - deadline
+            if reversible:
+                node[side, other] = size - 2 - deadline
+    work.meter.steps += 6 * size
+    return AFTER_REVERSAL if reversible else OPEN
+
+
 @kernel
-def _descend(work: Propagator, shaver: Shaver, lookout: Lookout, course: Course) -> bool:
+def _descend(
+    work: Propagator, shaver: Shaver, lookout: Lookout, prober: Prober, course: Course
+) -> bool:
     """Work off the stack of propagated nodes, top first, and write the proof.
 
     Stop when the budget is spent, an array is full, or at an order, which is left on top.
     Say whether it was an order.
     """
-    twins, ends, budget, (stack, marks, shares, causes), tokens, counts = course
-    size, top, written, side = len(twins), counts.stacked, counts.written, 0
-    while 0 < top < len(stack) and written + size + 6 <= len(tokens) and work.meter.steps < budget:
+    twins, ends, budget, (stack, marks, shares, causes), origins, tokens, counts = course
+    merits, meter, overflow = lookout.merits, work.meter, shaver.overflow
+    shaving, room = len(shaver.balls) > 0, len(tokens) - len(twins) - 12
+    size, top, side, until = len(twins), counts.stacked, 0, NONE
+    while 0 < top < len(stack) and counts.written <= room and meter.steps < budget:
         node, mark, share = stack[top - 1], marks[top - 1], shares[top - 1]
         if mark & AFTER_REVERSAL:
-            tokens[written], tokens[written + 1] = SYMMETRY, 1
-            for vertex in range(size):
-                tokens[written + 2 + vertex] = vertex
-            written += size + 2
-        if mark < DEAD and len(shaver.balls):
-            tokens[written], written = SHAVE, written + 1
-            mark = shave(work, shaver, budget, node)
-            if mark == PAUSED:
+            _write_reversal(course)
+        cause = int(causes[top - 1])
+        if mark < DEAD:
+            if shaving:
+                _write(course, SHAVE, 0, 0)
+            copy_windows(origins.parents[top - 1], shaver.shaved)
+            cause = shave(work, shaver, budget, node)
+            if cause == PAUSED:
                 marks[top - 1] = OPEN
                 break
-            causes[top - 1] = 0 if mark == DEAD else crowded_stretch(work, node)
-            if causes[top - 1] or mark == DEAD:
-                mark, overflow = DEAD, shaver.overflow
-                if overflow.side >= 0:
-                    blame(lookout.merits, work.candidate, overflow.side, overflow.end)
+            if cause != ALIVE and overflow.side >= 0:
+                blame_stretch(merits, work.candidate, overflow.side, overflow.end)
         counts.nodes += 1
-        if mark >= DEAD:
-            cause = causes[top - 1]
-            tokens[written] = CROWDED if cause else FAILED
-            tokens[written + 1], tokens[written + 2] = cause // size, cause % size
-            written += 3 if cause else 1
-            top -= 1
+        if cause != ALIVE:
+            _write_leaf(course, cause)
+            if origins.vertices[top - 1] != NONE:
+                credit_vertex(merits, origins.vertices[top - 1])
+            leave(merits, prober, 1.0)
+            top, until = top - 1, NONE
             continue
-        side, vertex, deadline, ways = fill_an_end(work.starts, node, ends)
-        if side == PLACED:
-            break
-        if side == FILLED:
-            vertex, deadline = look_ahead(work, shaver.balls, lookout, node, share)
-            side, ways = 0, 2
-        tokens[written], tokens[written + 1] = SPLIT + side, vertex
-        tokens[written + 2] = size - 1 - deadline if side else deadline
-        written += 3
 
-        child = stack[top]
-        start_child(work, node, child)
-        child[side, vertex] = deadline
-        causes[top] = settle(work, child)
-        marks[top] = DEAD * (causes[top] != ALIVE)
-        shares[top] = share / ways if causes[top] == ALIVE else 0.0
+        if until == NONE:
+            sibling_steps = max(0, meter.steps - origins.begun[top - 1]) if shaving else 0
+            until = min(budget, meter.steps + max(0, allowance(sibling_steps, share)))
+        child, probed, shaved = stack[top], False, False
+        vertex = deadline = ways = 0
+        while not probed and meter.steps < until:
+            deadline = next_probe(merits, prober, node)
+            if deadline == NONE:
+                break
+            side, vertex = prober.at.side, prober.at.vertex
+            start_child(work, node, child, side, vertex, deadline)
+            copy_windows(node, shaver.shaved)
+            shaved = propagate(work, child)
+            cause = shave(work, shaver, until, child) if shaved else 0
+            probed = cause >= 0
+            judge(prober, probed)
+        if not probed:
+            until = prober.at.vertex = NONE
+            side, vertex, deadline, ways = fill_an_end(work.starts, node, ends)
+            if side == PLACED:
+                break
+            if side == FILLED:
+                vertex, deadline = look_ahead(work, shaver.balls, lookout, node, share)
+                side, ways = 0, 2
+        _write(course, SPLIT + side, vertex, size - 1 - deadline if side else deadline)
 
-        # The second child takes its parent's place.
-        start_child(work, node, node)
-        reversible = True
-        for other in range(size):
-            reversible &= node[0, other] == node[1, other]
-        last, mirrored_last = node[0, vertex], node[1, vertex]
-        for other in range(size):
-            alike = node[0, other] == last and node[1, other] == mirrored_last
-            if alike and twins[other] == twins[vertex]:
-                node[1 - side, other] = size - 2 - deadline
-                if reversible:
-                    node[side, other] = size - 2 - deadline
-        work.meter.steps += 6 * size
-        causes[top - 1] = settle(work, node)
-        marks[top - 1] = AFTER_REVERSAL * reversible | DEAD * (causes[top - 1] != ALIVE)
-        shares[top - 1] = share - shares[top]
-        top += 1
-    counts.stacked, counts.written = top, written
+        if probed:
+            if shaved:
+                _write(course, SHAVE, 0, 0)
+            _write_leaf(course, cause)
+            counts.nodes += 1
+        else:
+            start_child(work, node, child, side, vertex, deadline)
+            alive = propagate(work, child)
+            marks[top], causes[top] = OPEN if alive else DEAD, 0
+            shares[top] = share / ways if alive else 0.0
+            shares[top - 1] = share - shares[top]
+            copy_windows(node, origins.parents[top])
+            origins.vertices[top] = vertex
+            origins.begun[top - 1], origins.begun[top] = meter.steps, budget
+        copy_windows(node, origins.parents[top - 1])
+        origins.vertices[top - 1] = NONE if probed else vertex
+        marks[top - 1] = _become_second_child(work, twins, node, side, vertex, deadline)
+        if not propagate(work, node):
+            marks[top - 1], causes[top - 1] = marks[top - 1] | DEAD, 0
+        top += 0 if probed else 1
+    counts.stacked = top
     return side == PLACED
