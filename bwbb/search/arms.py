@@ -23,7 +23,7 @@ class Arm:
     descending: bool = False
     stride: int = 0
     turn: float = 0
-    """Work done over weight, summed. The arm with the least goes next."""
+    """Work done over share, summed. The arm with the least goes next."""
     work: float = 0
     won_at: float = 0
     """The run's work when this arm last moved the lower bound."""

@@ -10,8 +10,8 @@ from bwbb.search.arms import Arm
 from bwbb.search.frontier import Context, OpenNode, Tree, tree_name
 from bwbb.search.weights import Standings
 
-DESCENDING_DELAY = 100
-"""Work that it waits for. Its tree may be the last and largest, whose first splits need lessons."""
+DESCENDING_DELAY = 800
+"""Work that it waits for, at weight 1. Its tree may be the last and largest, whose first splits need lessons."""
 REFINEMENT = 1.03
 """How much further than its forerunner the next strategy of a steering method may get."""
 ENTRY_DELAY = 0.1
@@ -100,7 +100,7 @@ class Portfolio:
         return None
 
     def charge(self, arm: Arm, work: float) -> None:
-        arm.turn = max(arm.turn, self._turn - abs(work)) + work / self._weight(arm)
+        arm.turn = max(arm.turn, self._turn - abs(work)) + work / self._share(arm)
 
     def learn(self, assignment: Assignment, outcome: Outcome) -> None:
         arm, tree = assignment.arm, assignment.tree
@@ -164,7 +164,7 @@ class Portfolio:
             (at for at in tried if self._lowest <= at < self._highest), default=None
         )
         if not tried:
-            arm.turn += ENTRY_DELAY * entry_cost / self._weight(arm)
+            arm.turn += ENTRY_DELAY * entry_cost / self._share(arm)
         self._arms.append(arm)
 
     def _precedence(self, arm: Arm) -> tuple[bool, float]:
@@ -191,6 +191,6 @@ class Portfolio:
             arm.ceiling = candidate
         return None
 
-    def _weight(self, arm: Arm) -> float:
+    def _share(self, arm: Arm) -> float:
         arms, work = self._seekers + self._arms, 1 + self.work + self.earlier_work
-        return Standings(arms, self._winner, work, self._lowest, self._highest).weight(arm)
+        return Standings(arms, self._winner, work, self._lowest, self._highest).share(arm)

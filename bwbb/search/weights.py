@@ -17,6 +17,8 @@ GRACE = 100
 WINNER_BONUS, RECENT_BONUS = 5, 2
 """Extra weight for the arm that moved the lower bound last, and for others that have. More
 exploits a lead, and delays the arm that would win the next candidate."""
+LEAST_SHARE = 0.06
+"""For a complete strategy of weight 1. One that trails can still be a hundred times the faster."""
 GAP_PENALTY = 2
 """For each further open candidate, how much less a descending arm weighs."""
 TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 4
@@ -36,7 +38,14 @@ class Standings:
     lowest: int
     highest: int
 
-    def weight(self, arm: Arm) -> float:
+    def share(self, arm: Arm) -> float:
+        """Its part of the work. Unlike a weight, that keeps its meaning as the others change."""
+        weight = self._weight(arm)
+        share = weight / (weight + sum(self._weight(each) for each in self.arms if each is not arm))
+        backs_up = arm.strategy.method.complete and not arm.descending
+        return max(share, LEAST_SHARE * min(1, arm.weight)) if backs_up else share
+
+    def _weight(self, arm: Arm) -> float:
         if _climbs(arm):
             return self._climbing(arm)
         gained = max(
