@@ -11,7 +11,8 @@ from bwbb.search.frontier import Context, OpenNode, Tree, tree_name
 from bwbb.search.weights import Standings
 
 DESCENDING_DELAY = 800
-"""Work that it waits for, at weight 1. Its tree may be the last and largest, whose first splits need lessons."""
+"""Work that it waits for, at weight 1. Its tree may be the last and largest, whose first splits
+need lessons."""
 REFINEMENT = 1.03
 """How much further than its forerunner the next strategy of a steering method may get."""
 ENTRY_DELAY = 0.1

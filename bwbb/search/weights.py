@@ -21,7 +21,7 @@ LEAST_SHARE = 0.06
 """For a complete strategy of weight 1. One that trails can still be a hundred times the faster."""
 GAP_PENALTY = 2
 """For each further open candidate, how much less a descending arm weighs."""
-TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 4
+TRUSTED_WORK, LEAST_PROMISE, MOST_PROMISE = 30, 0.5, 6
 """After this work, a tree's guess at its own progress scales its weight, within these limits."""
 HOPEFUL, SPENT = 3, 0.03
 """A steering arm's weight is a multiple of all the rest's. It is multiplied by these while it gains
@@ -67,7 +67,8 @@ class Standings:
             weight /= 1 + GAP_PENALTY * self._gap
         if arm.strategy.method.complete and arm.tree and arm.tree.work > TRUSTED_WORK:
             to_go = arm.tree.work / max(arm.tree.progress, 1e-9) - arm.tree.work
-            weight *= min(MOST_PROMISE, max(LEAST_PROMISE, (2 * self.work / (1 + to_go)) ** 0.5))
+            promise = 2 * self.work / (1 + to_go)
+            weight *= min(MOST_PROMISE, max(LEAST_PROMISE, promise, promise**0.5))
         return weight
 
     def _steering(self, arm: Arm) -> float:

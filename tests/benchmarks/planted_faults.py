@@ -43,6 +43,20 @@ FAULTS = [
         "tree/test_shaving.py",
     ),
     (
+        "shaving: a fuller stretch passed over",
+        "tree/shaving.py",
+        "first_below(spares, end, gained)",
+        "max(1, first_below(spares, end, gained - 1))",
+        "tree/test_shaving.py",
+    ),
+    (
+        "probing: a paused probe taken for dead",
+        "methods/descent/depth_first.py",
+        "probed = cause >= 0",
+        "probed, cause = cause != ALIVE, max(0, cause)",
+        "search/test_exactness.py",
+    ),
+    (
         "balls: a radius too wide",
         "tree/balls.py",
         "table[radius - 1], table[radius])",

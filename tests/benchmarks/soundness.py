@@ -19,9 +19,10 @@ from unittest.mock import patch
 from bwbb import standalone
 from bwbb.formats import write_graph
 from bwbb.methods import landmarks
+from bwbb.methods.descent import probing
 from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
-from tests.search.support import PRUNE_SETTINGS, run
+from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, run
 
 
 def solve(graph, draw, folder, **limits):
@@ -37,7 +38,11 @@ def solve(graph, draw, folder, **limits):
     if draw.random() < 0.25:
         options["cache"] = folder / "cache.sqlite"
         run(graph, work_limit=draw.randrange(30), **options)
-    with patch.object(landmarks, "LEAST_VERTICES", 3 if marking else 10**9):
+    eager = EAGER_PROBING if draw.random() < 0.5 else {"LEAST_RATE": probing.LEAST_RATE}
+    with (
+        patch.object(landmarks, "LEAST_VERTICES", 3 if marking else 10**9),
+        patch.multiple(probing, **eager),
+    ):
         result = run(graph, certificate=folder / "certificate", **options, **limits)
     write_graph(folder / "graph.mtx", graph, "")
     second = standalone.verify(folder / "graph.mtx", folder / "certificate")

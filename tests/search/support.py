@@ -23,6 +23,7 @@ MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [8], shuffle=1), 15
 PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
 SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False, "shaving": False}
 """Descent is then a last resort, so that the SDP and clause learning get to prune."""
+EAGER_PROBING = {"HOPELESS_STEPS": 0.0, "LEAST_STEPS": -100_000, "LEAST_RATE": 1.0}
 
 
 def run(graph, **keywords):

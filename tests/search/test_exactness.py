@@ -11,11 +11,11 @@ from bwbb.families import generate
 from bwbb.graph import Graph
 from bwbb.methods import descent
 from bwbb.methods.clauses import learning
-from bwbb.methods.descent import depth_first
+from bwbb.methods.descent import depth_first, probing
 from bwbb.search import crew
 from bwbb.tree import balls, propagation, shaving
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
-from tests.search.support import PRUNE_SETTINGS, SEARCH_ALONE, run
+from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, SEARCH_ALONE, run
 
 SHAVED = SEARCH_ALONE | {"shaving": True}
 
@@ -72,6 +72,29 @@ def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tm
     for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
         result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SHAVED)
         assert result.lower == result.upper == bandwidth
+
+
+@pytest.mark.parametrize("tiny", [True, False], ids=["in tiny slices", "in long ones"])
+def test_probing_at_every_chance(tiny, request, monkeypatch, tmp_path):
+    if tiny:
+        request.getfixturevalue("tiny_slices")
+    for name, value in EAGER_PROBING.items():
+        monkeypatch.setattr(probing, name, value)
+    advance, kills = depth_first.DepthFirst.advance, []
+
+    def watched(job, task):
+        outcome = advance(job, task)
+        kills.append(outcome.lessons is not None and outcome.lessons.probing[0] > 0)
+        return outcome
+
+    monkeypatch.setattr(depth_first.DepthFirst, "advance", watched)
+    regular = [generate("regular", [size, 5, size]) for size in (14, 16, 18, 20, 22)]
+    unshaved = [(graph, run(graph, prune=(), shaving=False).upper) for graph in regular]
+    assert not any(kills)
+    for graph, bandwidth in [*small_graphs()[-60:], *unshaved, (generate("torus", [5]), 9)]:
+        result = run(relabelled(graph, 2), prune=(), certificate=tmp_path / "proof", **SHAVED)
+        assert result.lower == result.upper == bandwidth
+    assert any(kills)
 
 
 @pytest.mark.usefixtures("tiny_slices")

@@ -6,7 +6,9 @@ import pytest
 
 from bwbb.methods.descent import LOOK_AHEAD
 from bwbb.tree import shaving, windows
+from bwbb.tree.balls import balls_of
 from bwbb.tree.nodes import Node
+from bwbb.tree.propagation import Propagator
 from tests.checker import prover
 from tests.checker.test_coverage import walked
 from tests.reference import from_networkx, random_graph
@@ -53,14 +55,40 @@ def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
     assert shrunk > 20
 
 
-@pytest.mark.parametrize("vertices", [63, 64, 65, 130])
+@pytest.mark.parametrize("vertices", [63, 64, 65, 256, 257])
 def test_balls_may_span_several_words(vertices):
     graph = from_networkx(nx.barabasi_albert_graph(vertices, 2, seed=0))
     root = windows.whole(vertices)
     candidate = next(at for at in range(2, vertices) if shaved(graph, at, root) is not None)
     found = pairs(shaved(graph, candidate, root))
     assert found != pairs(root)
-    assert (
-        [found] == [prover.shave(graph, candidate, pairs(root))] == walked(graph, candidate, [6, 3])
-    )
+    assert [found] == walked(graph, candidate, [6, 3])
+    if vertices < 100:  # The plain prover is slow.
+        assert found == prover.shave(graph, candidate, pairs(root))
     assert walked(graph, candidate - 1, [6, 0]) == []
+
+
+def test_a_child_is_shaved_as_far_from_its_parent_as_from_nothing():
+    """Only stretches that differ from the parent's are tried. A band may span several vectors."""
+    differed = 0
+    for seed in range(12):
+        draw, size = random.Random(seed), (40, 150, 600)[seed % 3]
+        graph = from_networkx(nx.barabasi_albert_graph(size, 2, seed=seed))
+        root = windows.whole(size)
+        candidate = next(at for at in range(2, size, 3) if shaved(graph, at, root) is not None)
+        table, parent = balls_of(graph, candidate, 2**30), shaved(graph, candidate, root)
+        for _ in range(15):
+            child, side, vertex = parent.copy(), draw.randrange(2), draw.randrange(size)
+            child[side, vertex] = draw.randint(
+                size - 1 - child[1 - side, vertex], child[side, vertex]
+            )
+            if (child := windows.propagated(graph, candidate, child)) is None:
+                continue
+            expected, found = shaved(graph, candidate, child), child.copy()
+            shaver = shaving.Shaver.of(graph, table)
+            shaver.shaved[:] = parent
+            state = shaving.shave(Propagator.of(graph, candidate), shaver, 2**60, found)
+            assert pairs(found if state else None) == pairs(expected)
+            differed += pairs(expected) != pairs(child)
+            parent = parent if expected is None else expected
+    assert differed > 30

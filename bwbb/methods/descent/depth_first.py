@@ -10,7 +10,7 @@ from bwbb.graph import Integers, Table, invert
 from bwbb.methods.descent.filling import FILLED, PLACED, fill_an_end
 from bwbb.methods.descent.looking_ahead import Lookout, look_ahead
 from bwbb.methods.descent.merits import Merits, blame_stretch, credit_vertex
-from bwbb.methods.descent.probing import NONE, Prober, allowance, judge, leave, next_probe
+from bwbb.methods.descent.probing import NONE, Prober, begin, finish, judge, next_probe
 from bwbb.methods.interface import Outcome, Task
 from bwbb.model.certificate import CROWDED, FAILED, SHAVE, SPLIT, SYMMETRY
 from bwbb.tree import propagation
@@ -212,13 +212,14 @@ def _descend(
             _write_leaf(course, cause)
             if origins.vertices[top - 1] != NONE:
                 credit_vertex(merits, origins.vertices[top - 1])
-            leave(merits, prober, 1.0)
+            finish(merits, prober, 1.0)
             top, until = top - 1, NONE
             continue
 
         if until == NONE:
-            sibling_steps = max(0, meter.steps - origins.begun[top - 1]) if shaving else 0
-            until = min(budget, meter.steps + max(0, allowance(sibling_steps, share)))
+            sibling_steps = meter.steps - origins.begun[top - 1]
+            allowance = begin(merits, prober, sibling_steps, share) if shaving else 0
+            until = min(budget, meter.steps + allowance)
         child, probed, shaved = stack[top], False, False
         vertex = deadline = ways = 0
         while not probed and meter.steps < until:
@@ -233,7 +234,8 @@ def _descend(
             probed = cause >= 0
             judge(prober, probed)
         if not probed:
-            until = prober.at.vertex = NONE
+            finish(merits, prober, 0.0)
+            until = NONE
             side, vertex, deadline, ways = fill_an_end(work.starts, node, ends)
             if side == PLACED:
                 break

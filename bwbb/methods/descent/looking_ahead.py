@@ -28,7 +28,7 @@ RECORD_GAIN = 0.2
 """How far a try moves its vertex's record: faster follows the tree, slower averages out luck."""
 CREDIT_WEIGHT, CREDIT_PROMISE = 10, 20
 """What a vertex's credit adds to its gains, and counts for as promise."""
-TOP_BLAME, TOP_FADING = 5, 0.3
+TOP_BLAME, TOP_FADING = 4, 0.3
 """Blame tells of one corner of the tree, so every stretch gets this much more at the root, fading
 with this power of a node's share."""
 
@@ -119,7 +119,8 @@ def look_ahead(
 @helper
 def _draw_cuts(lookout: Lookout, deadlines: Table, least: float) -> int:
     """Spread cuts over each window, the more the more it promises. Return how many."""
-    (record, _, credit, _), _, (counts, drawn, up_to, vertices, middles, _), gains, dice = lookout
+    merits, _, (counts, drawn, up_to, vertices, middles, _), gains, dice = lookout
+    record, credit = merits.record, merits.credit
     size, peak, count = deadlines.shape[1], 1e-30, 0
     for vertex in range(size):
         width = deadlines[0, vertex] + deadlines[1, vertex] - size + 1

@@ -25,13 +25,16 @@ class Merits(NamedTuple):
     """For each vertex, the part of the latest dead nodes that a split on it had just made."""
     rating: Annotated[NDArray[np.float64], 2]
     """For each side and vertex, what probing it there has lately gained, from 0 to 1."""
+    probing: NDArray[np.float64]
+    """The part of the latest probed nodes that died of it, and how near the next one is due."""
 
     @classmethod
     def of(cls, size: int, lessons: "Merits | None") -> "Merits":
         if lessons:
             return cls._make(array.copy() for array in lessons)
         rating = np.full((2, size), FIRST_RATING)
-        return cls(np.full(size, UNTRIED), np.ones((2, size)), np.zeros(size), rating)
+        record, blame = np.full(size, UNTRIED), np.ones((2, size))
+        return cls(record, blame, np.zeros(size), rating, np.zeros(2))
 
 
 @helper

@@ -2,7 +2,7 @@
 
 It sees what shaving at one end does to the other, which looking ahead cannot. Where an order is
 nearly possible, a few hundred probes close what a million splits do not. Elsewhere they are a
-threefold loss, so only a tree that is getting nowhere probes.
+threefold loss, so a tree probes only where it is getting nowhere, and while that closes nodes.
 """
 
 from typing import Annotated, NamedTuple
@@ -19,6 +19,9 @@ HOPELESS_STEPS = 1e13
 """A node is probed if the whole tree would take this long at its sibling's pace: some hours."""
 ALLOWANCE, LEAST_STEPS = 0.5, 100_000
 """It then gets this part of what its sibling took, less this."""
+USUAL_KILLS, LEAST_RATE, KILLS_GAIN = 0.45, 0.1, 0.1
+"""All such nodes are probed while this part of them dies of it. Below, the rate falls steeply to
+the least. The last is how far one node moves that part."""
 FIRST_PART = 0.05
 """Of a window, what the first probe covers. Each that dies doubles it."""
 FULL_GAIN, RATING_GAIN = 1 / 20, 0.2
@@ -39,32 +42,51 @@ class Probe(Record):
     volume: int
     """Of the node, before this vertex."""
     hits: int
+    begun: int
+    """Whether this node has been given an allowance."""
 
 
 class Prober(NamedTuple):
     at: Probe
     freshness: Annotated[NDArray[np.float64], 2]
     """For each side and vertex, from 0 when it has just missed at this node, to 1."""
+    hopeless_steps: float
+    least_steps: int
+    least_rate: float
 
     @classmethod
     def of(cls, size: int) -> "Prober":
-        return cls(Probe(vertex=NONE), np.empty((2, size)))
+        return cls(Probe(vertex=NONE), np.empty((2, size)), HOPELESS_STEPS, LEAST_STEPS, LEAST_RATE)
 
 
 @helper
-def allowance(sibling_steps: int, share: float) -> int:
-    """The steps that probing may take at a second child."""
-    hopeless = sibling_steps > share * HOPELESS_STEPS
-    return int(ALLOWANCE * sibling_steps) - LEAST_STEPS if hopeless else 0
+def begin(merits: Merits, prober: Prober, sibling_steps: int, share: float) -> int:
+    """The steps that probing may take at a second child. `finish` must follow."""
+    steps, probing = int(ALLOWANCE * sibling_steps) - prober.least_steps, merits.probing
+    if steps <= 0 or sibling_steps <= share * prober.hopeless_steps:
+        return 0
+    probing[1] += min(1.0, prober.least_rate + (probing[0] / USUAL_KILLS) ** 4)
+    if probing[1] < 1:
+        return 0
+    probing[1] -= 1
+    prober.at.begun = 1
+    return steps
+
+
+@helper
+def finish(merits: Merits, prober: Prober, died: float) -> None:
+    """The node has died (1), or is about to be split (0)."""
+    if prober.at.begun:
+        merits.probing[0] += KILLS_GAIN * (died - merits.probing[0])
+        if died and prober.at.vertex != NONE:
+            _rate(merits, prober, 1.0)
+    prober.at.begun, prober.at.vertex = 0, NONE
 
 
 @helper
 def next_probe(merits: Merits, prober: Prober, node: Table) -> int:
-    """Return the deadline to try for `prober.at`, or NONE if none is worth it.
-
-    The caller tells how it went by `judge`, and by `leave` if the node itself dies.
-    """
-    (at, freshness), rating, size = prober, merits.rating, node.shape[1]
+    """The deadline to try for `prober.at`, or NONE if none is worth it. `judge` must follow."""
+    at, freshness, rating, size = prober.at, prober.freshness, merits.rating, node.shape[1]
     left = volume(node)
     if at.vertex == NONE:
         for side in range(2):
@@ -77,7 +99,8 @@ def next_probe(merits: Merits, prober: Prober, node: Table) -> int:
             for vertex in range(size):
                 freshness[side, vertex] = min(1.0, freshness[side, vertex] + REFRESHING * gain)
         freshness[at.side, at.vertex] = 0.0
-        leave(merits, prober, gain)
+        _rate(merits, prober, gain)
+        at.vertex = NONE
     if at.vertex == NONE:
         most = LEAST_RATING
         for side in range(2):
@@ -103,10 +126,9 @@ def judge(prober: Prober, died: bool) -> None:
 
 
 @helper
-def leave(merits: Merits, prober: Prober, gain: float) -> None:
+def _rate(merits: Merits, prober: Prober, gain: float) -> None:
     """Rate the vertex that was being probed by the part of all windows that it removed."""
-    at = prober.at
-    if at.vertex != NONE:
-        error = min(1.0, gain / FULL_GAIN) - merits.rating[at.side, at.vertex]
-        merits.rating[at.side, at.vertex] += RATING_GAIN * error
-        at.vertex = NONE
+    at, rating = prober.at, merits.rating
+    rating[at.side, at.vertex] += RATING_GAIN * (
+        min(1.0, gain / FULL_GAIN) - rating[at.side, at.vertex]
+    )
