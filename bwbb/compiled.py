@@ -61,11 +61,13 @@ class _Stopwatch(event.Listener):
 
 
 def _files_behind(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The source files of `function` and of the compiled functions that it may call."""
+    """The source files of `function` and of the compiled functions and intrinsics it may call."""
     found.add(function.__code__.co_filename)
     for value in function.__globals__.values():
         if is_jitted(value) and value.py_func.__code__.co_filename not in found:
             _files_behind(value.py_func, found)
+        elif isinstance(value, type(_population)):
+            found.add(inspect.getfile(inspect.unwrap(value)))
     return found
 
 

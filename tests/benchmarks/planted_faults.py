@@ -51,7 +51,7 @@ FAULTS = [
     ),
     (
         "probing: a paused probe taken for dead",
-        "methods/descent/depth_first.py",
+        "methods/descent/descending.py",
         "probed = cause >= 0",
         "probed, cause = cause != ALIVE, max(0, cause)",
         "search/test_exactness.py",

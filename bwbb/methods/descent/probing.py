@@ -53,6 +53,7 @@ class Prober(NamedTuple):
     hopeless_steps: float
     least_steps: int
     least_rate: float
+    """These three are not compiled in, so that a test can make a small graph probe."""
 
     @classmethod
     def of(cls, size: int) -> "Prober":
@@ -129,6 +130,5 @@ def judge(prober: Prober, died: bool) -> None:
 def _rate(merits: Merits, prober: Prober, gain: float) -> None:
     """Rate the vertex that was being probed by the part of all windows that it removed."""
     at, rating = prober.at, merits.rating
-    rating[at.side, at.vertex] += RATING_GAIN * (
-        min(1.0, gain / FULL_GAIN) - rating[at.side, at.vertex]
-    )
+    error = min(1.0, gain / FULL_GAIN) - rating[at.side, at.vertex]
+    rating[at.side, at.vertex] += RATING_GAIN * error
