@@ -31,6 +31,8 @@ CREDIT_WEIGHT, CREDIT_PROMISE = 10, 20
 TOP_BLAME, TOP_FADING = 4, 0.3
 """Blame tells of one corner of the tree, so every stretch gets this much more at the root, fading
 with this power of a node's share."""
+LONG = 25
+"""An order of more bands than this gets none, as what is hard in it lies in one place."""
 
 
 class Dice(Record):
@@ -77,7 +79,7 @@ def look_ahead(
     merits, watch, (counts, _, up_to, vertices, middles, taken), gains, _ = lookout
     (radii, size, words), candidate, worth = balls.shape, work.candidate, watch.worth
     count = _draw_cuts(lookout, deadlines, TOP_CUTS if share > TOP_SHARE else LEAST_CUTS)
-    floor, counted = TOP_BLAME * share**TOP_FADING, 0
+    floor, counted = TOP_BLAME * share**TOP_FADING if size <= LONG * candidate else 0.0, 0
     for side in range(2):
         half = taken[side]
         for cut in range(count):
