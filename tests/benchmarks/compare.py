@@ -1,6 +1,6 @@
 """Runs bwbb beside its peers, checks every answer, and writes a table and a plot.
 
-python -m tests.benchmarks.compare paper small --time-limit 30 --peers --output FOLDER
+python -m tests.benchmarks.compare paper small --time-limit 10 --peers --output FOLDER
 """
 
 import argparse
