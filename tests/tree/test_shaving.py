@@ -55,7 +55,7 @@ def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
     assert shrunk > 20
 
 
-@pytest.mark.parametrize("vertices", [63, 64, 65, 256, 257])
+@pytest.mark.parametrize("vertices", [63, 64, 65, 130, 256, 257])
 def test_balls_may_span_several_words(vertices):
     graph = from_networkx(nx.barabasi_albert_graph(vertices, 2, seed=0))
     root = windows.whole(vertices)
@@ -63,7 +63,7 @@ def test_balls_may_span_several_words(vertices):
     found = pairs(shaved(graph, candidate, root))
     assert found != pairs(root)
     assert [found] == walked(graph, candidate, [6, 3])
-    if vertices < 100:  # The plain prover is slow.
+    if vertices < 200:  # The plain prover is slow.
         assert found == prover.shave(graph, candidate, pairs(root))
     assert walked(graph, candidate - 1, [6, 0]) == []
 
