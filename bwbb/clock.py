@@ -1,15 +1,18 @@
-"""Wall time that leaves out compiling, which only the first run after an install does."""
+"""Wall time that stands still while kernels are compiled, as on the first run from a clone."""
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _seconds_compiling = 0.0
+_stopped_at: float | None = None
 _listeners: list[Callable[[], None]] = []
 
 
 def now() -> float:
-    return time.monotonic() - _seconds_compiling
+    stopped_at = _stopped_at
+    return time.monotonic() - _seconds_compiling if stopped_at is None else stopped_at
 
 
 class Deadline:
@@ -36,20 +39,19 @@ class Deadline:
 NEVER = Deadline()
 
 
-def has_compiled() -> bool:
-    return _seconds_compiling > 0
-
-
 def on_compile(listener: Callable[[], None]) -> None:
     """Call `listener` once, when this process starts to compile."""
     _listeners.append(listener)
 
 
-def announce_compiling() -> None:
+@contextmanager
+def compiling() -> Iterator[None]:
+    global _seconds_compiling, _stopped_at
     while _listeners:
         _listeners.pop()()
-
-
-def discount(seconds: float) -> None:
-    global _seconds_compiling
-    _seconds_compiling += seconds
+    _stopped_at = stopped_at = now()
+    try:
+        yield
+    finally:
+        _seconds_compiling = time.monotonic() - stopped_at
+        _stopped_at = None

@@ -1,12 +1,14 @@
 """Breadth-first search: distances from a vertex, and the sizes of the balls around it."""
 
+from collections.abc import Callable
 from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb.compiled import count_bits, helper, kernel
 from bwbb.graph import Adjacency, Graph, Integers, Table
+from bwbb.kernels import helper, kernel
+from bwbb.kernels.vectors import count_bits
 
 Bits: TypeAlias = Annotated[NDArray[np.uint64], 2]
 BATCH_WORDS = 16
@@ -29,10 +31,17 @@ def ball_sizes(graph: Graph, centres: ArrayLike, radius: int) -> Integers:
     return _search(graph, centres, radius)[1]
 
 
-def all_ball_sizes(graph: Graph, radius: int) -> Table:
-    """`ball_sizes` of every vertex, a bit for each centre. It ends where balls stop growing."""
+def all_ball_sizes(
+    graph: Graph, radius: int, stopping: Callable[[], bool] = lambda: False
+) -> Table | None:
+    """`ball_sizes` of every vertex, up to the radius at which balls stop growing.
+
+    Each centre of a batch is one bit. The answer is None if `stopping` says so between two batches.
+    """
     sizes, used = np.zeros((radius + 1, graph.vertices), np.int32), 0
     for begin in range(0, graph.vertices, 64 * BATCH_WORDS):
+        if begin and stopping():
+            return None
         bits = np.arange(min(64 * BATCH_WORDS, graph.vertices - begin))
         balls = np.zeros((graph.vertices, 1 + bits[-1] // 64), np.uint64)
         balls[begin + bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)

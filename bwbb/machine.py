@@ -8,11 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from bwbb.errors import InputError
+
 CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 DEFAULT_SHARE = 0.8
 """Of the memory. The rest is for the system, and for the errors of our estimates."""
 PROCESS_BYTES = 200_000_000
-"""Python with NumPy, numba and SciPy."""
+"""Python with NumPy, LLVM and SciPy."""
+LEAST_ADDRESS_SPACE = 550_000_000
+"""What such a process maps, though it touches far less."""
 VERTEX_BYTES, EDGE_BYTES = 300, 100
 """What a process needs to hold and to anneal a graph."""
 LEAST_MODEL_BYTES = 300_000_000
@@ -40,11 +44,28 @@ def available_memory() -> int:
 
         limits.append(psutil.virtual_memory().total)
     else:
-        import resource
-
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    limits.append(address_space_limit() or 0)
     return int(DEFAULT_SHARE * min(limit for limit in limits if limit > 0))
+
+
+def require_address_space() -> None:
+    """With too little, OpenBLAS does not fail to allocate but tries for ever."""
+    if (limit := address_space_limit()) and limit < LEAST_ADDRESS_SPACE:
+        raise InputError(
+            f"`ulimit -v` allows {limit / 1e6:,.0f} MB, and bwbb's libraries alone need "
+            f"{LEAST_ADDRESS_SPACE / 1e6:,.0f} MB of address space"
+        )
+
+
+def address_space_limit() -> int | None:
+    """What `ulimit -v` allows, in bytes, if it is set."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
 
 
 @dataclass(frozen=True)

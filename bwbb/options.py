@@ -6,14 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 
 from bwbb.errors import InputError
-from bwbb.machine import PROCESS_BYTES, Allowance, available_memory
+from bwbb.machine import PROCESS_BYTES, Allowance, available_memory, require_address_space
 
 PRUNERS = ("sdp", "clauses")
 SDP_SOLVERS = ("auto", "mosek", "admm")
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
-"""The environment that keeps every BLAS to one thread."""
 CLUSTER_WORKER_BYTES = 1_500_000_000
 """The default limit for a cluster's worker, of whose machine we know nothing."""
 
@@ -34,6 +30,8 @@ class Options:
     check: bool = True
     """Whether a certificate is verified before it is handed over."""
 
+    patience: int | None = None
+    """Work to go on for without a narrower order, besides a multiple of what the last one took."""
     # Tests switch these off, to leave the work to the method under test.
     cheap_bounds: bool = True
     heuristics: bool = True
@@ -58,6 +56,7 @@ class Options:
 
     @cached_property
     def memory(self) -> int:
+        require_address_space()
         return self.memory_limit or available_memory()
 
     def is_near_enough(self, lower: int, upper: int) -> bool:

@@ -16,3 +16,12 @@ def default_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("BWBB_CACHE", str(path))
     monkeypatch.delenv("BWBB_CACHE_LIMIT", raising=False)
     return path
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile before the tests' processes start, or each of them would."""
+    if not hasattr(session.config, "workerinput"):
+        from bwbb.kernels.loader import compile_missing
+
+        compile_missing()

@@ -17,8 +17,11 @@ from bwbb.options import Options
 from bwbb.results import Decision, Progress, Result, Stats
 from bwbb.upper.direct import DIRECT_METHODS, direct_or_given
 
-ANNEALING_WORK = 200, 30, 20_000
-"""Where the user sets no limit: at least, for each vertex, and at most."""
+# Where `reorder` is given no limit, it stops when its gains have, or at the latest as these say.
+REORDER_LEAST_WORK = 200
+REORDER_WORK_PER_VERTEX = 30
+REORDER_PATIENCE = 2000
+REORDER_SECONDS = 20
 
 
 def check_method(method: str) -> None:
@@ -89,13 +92,18 @@ class Job:
             return finish(self.input, self._direct(method), self.mesh, self.refuse)
         if (self.options.time_limit, self.options.work_limit) != (None, None):
             return self._search(self.options, proving=False)
-        least, each, most = ANNEALING_WORK
-        work = max(least, min(most, each * self.input.graph.vertices))
-        result = self._search(replace(self.options, work_limit=work), proving=False)
-        return replace(result, status="heuristic") if result.status == "work_limit" else result
+        options = replace(
+            self.options,
+            work_limit=max(REORDER_LEAST_WORK, REORDER_WORK_PER_VERTEX * self.input.graph.vertices),
+            time_limit=self.seconds + REORDER_SECONDS,
+            patience=REORDER_PATIENCE,
+        )
+        result = self._search(options, proving=False)
+        ran_out = result.status in ("work_limit", "time_limit")
+        return replace(result, status="heuristic") if ran_out else result
 
     def _search(self, options: Options, decide: int | None = None, proving: bool = True) -> Result:
-        from bwbb.search.run import search  # Loads numba, which Cuthill-McKee does without.
+        from bwbb.search.run import search  # Slow to import, and Cuthill-McKee does without it.
 
         result = search(
             self.input.graph,

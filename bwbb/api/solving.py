@@ -108,7 +108,7 @@ def reorder(
 ) -> Result:
     """Find a narrow order of a graph of any size, never wider than the given one.
 
-    Without a limit, annealing stops after work in proportion to the vertices, 20 s or so at most.
+    Without a limit, annealing stops when its gains have stopped, and after 20 s at the latest.
     """
     check_method(method)
     options = arguments.options(

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
-from bwbb.cache.mounts import is_unc, mount_of
+from bwbb.cache.mounts import TRUST_VARIABLE, is_unc, mount_of
 from bwbb.cache.schema import APPLICATION_ID, MIGRATIONS, is_readable
 
 if TYPE_CHECKING:
@@ -18,7 +18,9 @@ FULL = "the disk is full"
 FAILING = "the disk is full or failing"
 NO_MEMORY = "out of memory"
 READ_ONLY = "read-only"
-NO_LOCKS = "on a network file system whose locks do not reach other hosts"
+NO_LOCKS = (
+    f"on a file system whose locks may not reach other hosts ({TRUST_VARIABLE}=1 trusts them)"
+)
 FOREIGN = "not a bwbb cache"
 DAMAGED = "damaged"
 PASSING = (FULL, FAILING, NO_MEMORY)

@@ -29,15 +29,23 @@ def proven_by_alpha(graph: Graph, witness: Record) -> int:
     return -(-others // (2 * radius))
 
 
-def proven_by_gamma(graph: Graph, witness: Record) -> int:
+def proven_by_gamma(
+    graph: Graph, witness: Record, claimed: int = 0, poll: Callable[[], None] = lambda: None
+) -> int:
+    """`poll` is called often, and may raise to end the check.
+
+    Radii are left out that cannot matter to the `claimed` bound: those at which no ball of the
+    core could overflow. That can only lower the answer, and not below a true claim.
+    """
     core = graph.subgraph(increasing(witness, "core", 0, graph.vertices - 1))
     size = core.vertices
     if size * (size + 2 * core.edges + GAMMA_RADIUS**2) > GAMMA_MOST_STEPS:
         raise Oversized("the core of the gamma bound is oversized")
-    sizes = all_ball_sizes(core, GAMMA_RADIUS)
+    radius = min(GAMMA_RADIUS, size // (claimed - 1)) if claimed > 1 else GAMMA_RADIUS
+    sizes = all_ball_sizes(core, radius, poll)
 
     def margins_fit(candidate: int) -> bool:
-        margins = (sizes - 1 - candidate * np.arange(GAMMA_RADIUS + 1)).max(axis=1)
+        margins = (sizes - 1 - candidate * np.arange(radius + 1)).max(axis=1)
         return bool((np.sort(margins) <= np.arange(size) // 2).all())
 
     return bisect_left(range(size), True, key=margins_fit)

@@ -1,12 +1,13 @@
 """Distances and balls, from the checker's own breadth-first search."""
 
+from collections.abc import Callable
 from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.kernels import kernel
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 BATCH = 1024
@@ -33,7 +34,9 @@ def ball_sizes(graph: Graph, centre: int, radius: int) -> NDArray[np.int64]:
     ]
 
 
-def all_ball_sizes(graph: Graph, radius: int) -> NDArray[np.int64]:
+def all_ball_sizes(
+    graph: Graph, radius: int, poll: Callable[[], None] = lambda: None
+) -> NDArray[np.int64]:
     """Entry [v, h] is the same for each vertex v. A bit stands for each of a batch of centres."""
     sizes = np.zeros((graph.vertices, radius + 1), np.int64)
     for begin in range(0, graph.vertices, BATCH):
@@ -41,6 +44,8 @@ def all_ball_sizes(graph: Graph, radius: int) -> NDArray[np.int64]:
         pair = np.zeros((2, graph.vertices, 1 + bits[-1] // 64), np.uint64)
         pair[:, begin + bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
         for within in range(radius + 1):
+            if begin:
+                poll()
             counts = np.bitwise_count(pair[0]).sum(axis=1, dtype=np.int64)
             _widen(graph.adjacency, pair, 1)
             if np.array_equal(pair[0], pair[1]):

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.words import Words, wide
-from bwbb.compiled import READ_ONLY, Record, helper, kernel
 from bwbb.graph import Integers
+from bwbb.kernels import READ_ONLY, Record, helper, kernel
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

@@ -1,9 +1,11 @@
 """Decides whether a certificate proves its interval for a graph."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from bwbb.atomic import PathLike
 from bwbb.checker.archive import Archive, open_archive
+from bwbb.checker.cheap import CHEAP_KINDS, proven_by_gamma
 from bwbb.checker.claim import Claim, read_claim
 from bwbb.checker.rejection import Oversized, Rejection, integer
 from bwbb.graph import Graph
@@ -51,14 +53,17 @@ def accept(graph: Graph, path: PathLike, memory: int) -> Verdict:
     return Verdict(True, claim.lower, claim.upper, f"checked the order and {evidence}")
 
 
-def require_proof(claim: Claim) -> None:
-    """Reject a witness that falls short. Of a search, this checks only what it would prove."""
+def require_proof(claim: Claim, poll: Callable[[], None] = lambda: None) -> None:
+    """Reject a witness that falls short. Of a search, this checks only what it would prove.
+
+    A long check calls `poll` often, which may raise to end it.
+    """
     kind = claim.witness.get("kind")
     if kind in SEARCHES:
         proven = 1 + integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
+    elif kind == "gamma":
+        proven = proven_by_gamma(claim.subgraph, claim.witness, claim.lower, poll)
     else:
-        from bwbb.checker.cheap import CHEAP_KINDS  # A check loads only the kernels it runs.
-
         if not isinstance(kind, str) or kind not in CHEAP_KINDS:
             raise Rejection("the witness is of an unknown kind")
         proven = CHEAP_KINDS[kind](claim.subgraph, claim.witness)

@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from bwbb.checker.metric import Balls
 from bwbb.checker.words import Words, wide
-from bwbb.compiled import Record, count_bits, helper, kernel
 from bwbb.graph import Integers, Table
+from bwbb.kernels import Record, helper, kernel
+from bwbb.kernels.vectors import count_bits
 from bwbb.model.certificate import CROWDED, FAILED, LEAF, SHAVE, SPLIT, SYMMETRY
 
 IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.

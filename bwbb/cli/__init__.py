@@ -10,11 +10,13 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
 from bwbb import clock
-from bwbb.options import ONE_THREAD
+from bwbb.machine import address_space_limit
+from bwbb.processes import ONE_THREAD
 
 INVALID, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
 
@@ -28,7 +30,7 @@ def main() -> NoReturn:
         os.environ.update(ONE_THREAD)
         # sqlite-utils imports pandas wherever it is installed, which would double a small solve.
         sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
-        gc.set_threshold(50_000)  # Importing makes many objects and little garbage.
+        gc.set_threshold(500_000)  # Importing makes many objects and little garbage.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -38,14 +40,39 @@ def main() -> NoReturn:
         warnings.showwarning = lambda message, *_, **__: console.remark(f"warning: {message}")
         status = run(sys.argv[1:], started)
         interrupts.uninstall()
-    except BaseException:  # A compiled module that is interrupted as it loads raises ImportError.
+    except BaseException as error:
         interrupts.uninstall()
-        if not interrupts.seen:
+        if interrupts.seen:  # A compiled module that is interrupted as it loads raises ImportError.
+            status = INTERRUPTED
+        elif complaint := _lack_of_memory(error):
+            print(f"error: {complaint}", file=sys.stderr)
+            status = BAD_INPUT
+        else:
             raise
-        status = INTERRUPTED
-    _discard_unwritable_output()
-    gc.freeze()  # Collecting numba's objects on the way out takes as long as a small solve.
-    sys.exit(status)
+    _exit_at_once(status)
+
+
+def _lack_of_memory(error: BaseException) -> str | None:
+    """Under `ulimit -v`, libraries fail to load and threads to start, each with its own error."""
+    kinds = ImportError, OSError, RuntimeError, SystemError, MemoryError, KeyboardInterrupt
+    if isinstance(error, kinds) and (limit := address_space_limit()):
+        while error.__context__:
+            error = error.__context__
+        cause = str(error).strip().rpartition("\n")[2] or "out of memory"
+        return f"{cause}; the likely cause is `ulimit -v`, which allows {limit / 1e6:,.0f} MB"
+    return "out of memory" if isinstance(error, MemoryError) else None
+
+
+def _exit_at_once(status: int) -> NoReturn:
+    """Every file is closed by now. A normal exit would wait for a task that is still running in a
+    thread, and then take as long as a small solve to free the libraries' objects.
+    """
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    if sys.gettrace() or sys.getprofile():  # A profiler or coverage tool reports on the way out.
+        sys.exit(status)
+    os._exit(status)
 
 
 class _Interrupts:
@@ -73,12 +100,3 @@ class _Interrupts:
             os._exit(INTERRUPTED)
         if not self.seen:
             sys.__unraisablehook__(unraisable)
-
-
-def _discard_unwritable_output() -> None:
-    """Python complains on exit of what is left in the buffer of a closed pipe."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        try:
-            stream.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

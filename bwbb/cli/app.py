@@ -31,7 +31,7 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
     """Run one command and return its exit status. Time limits count from `started`."""
     started = clock.now() if started is None else started
     try:
-        command = typer.main.get_command(build())
+        command = typer.main.get_command(build(arguments[0] if arguments else None))
         return (
             command.main(arguments or ["--help"], "bwbb", standalone_mode=False, obj=started) or 0
         )
@@ -53,9 +53,14 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
     return BAD_INPUT
 
 
-def build() -> typer.Typer:
+def build(wanted: str | None = None) -> typer.Typer:
+    """Typer takes some milliseconds for each command, so if one is `wanted` it gets no other."""
     app = typer.Typer(callback=_root, **_STYLE)
-    for command in (solve, decide, reorder, relax, bound, verify, info):
+    commands = solve, decide, reorder, relax, bound, verify, info
+    if chosen := [command for command in commands if command.__name__ == wanted]:
+        app.command(cls=Command)(flattened(chosen[0]))
+        return app
+    for command in commands:
         app.command(cls=Command)(flattened(command))
     app.command(cls=ListsFamilies)(generate)
     group = typer.Typer(help="Look after the cache.", **_STYLE)

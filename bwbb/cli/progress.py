@@ -60,7 +60,7 @@ class Display:
 
     def _compiling(self) -> None:
         if not self._done.is_set():
-            self._say("Compiling, on first use only: up to 25 s, not counted against any limit.")
+            self._say("Compiling, on first use only: about 20 s, not counted against any limit.")
 
     def _keep_ticking(self) -> None:
         while not self._done.wait(TICK_SECONDS):

@@ -4,8 +4,8 @@ import os
 
 from bwbb.errors import InputError
 from bwbb.formats import objects
-from bwbb.formats.content import Input
-from bwbb.formats.detect import FORMATS, parse
+from bwbb.formats.catalogue import FORMATS, format_by_name, read_as
+from bwbb.formats.content import Edges, Input, Matrix
 from bwbb.formats.meshes.writing import check_mesh, write_mesh
 from bwbb.formats.output import write_graph, write_matrix, write_order
 from bwbb.formats.pattern import build_input, count_outside
@@ -65,7 +65,7 @@ def read(
         )
         shown = name
         name += "".join(f" ({inner})" for inner in unpack(file))
-        format, content = parse(file, format)
+        format, content = _parse(file, format)
         notes = file.notes
         del file  # The text is larger than the graph, and need not share memory with it.
         return build_input(shown, format, content, notes, drop_zeros, threshold)
@@ -73,6 +73,22 @@ def read(
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
         raise InputError(f"{name}: does not fit in memory") from None
+
+
+def _parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
+    """The name of the source's format, and its content."""
+    if not source.data or source.data.isspace():
+        raise InputError("is empty")
+    if format is None and source.data.startswith(b"%%MatrixMarket") and not source.is_sheet:
+        format = "matrix-market"  # The commonest file need not wait for all readers to load.
+    if format is None:
+        from bwbb.formats.detect import detect_and_read
+
+        return detect_and_read(source)
+    chosen = format.lower() if format.lower() in FORMATS else format_by_name(f"_.{format}")
+    if chosen is None:
+        raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
+    return chosen, read_as(chosen, source)
 
 
 def _read_again(input: Input, drop_zeros: bool, threshold: float | None) -> Input:

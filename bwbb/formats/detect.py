@@ -3,89 +3,37 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from itertools import islice
-from pathlib import PurePath
-from typing import NamedTuple
 
 import numpy as np
 
 from bwbb.errors import InputError
 from bwbb.formats import delimited
+from bwbb.formats.catalogue import format_by_name, read_as
 from bwbb.formats.content import Edges, Matrix
-from bwbb.formats.delimited import edge_list, lists, table, triplets
 from bwbb.formats.foreign import refuse_binary, refuse_foreign
-from bwbb.formats.matrices import arrays, harwell_boeing, matrix_market, octave
+from bwbb.formats.matrices import harwell_boeing, matrix_market, octave
 from bwbb.formats.meshes import kinds as mesh_kinds
-from bwbb.formats.meshes import reading as meshes
 from bwbb.formats.networks import (
     dimacs,
     dot,
-    gexf,
     gml,
     graph6,
-    graphml,
     metis,
-    node_link,
     pajek,
-    rnd,
 )
 from bwbb.formats.numbers import integer, is_whole
 from bwbb.formats.source import Source
 
-
-class Format(NamedTuple):
-    read: Callable[[Source], Matrix | Edges]
-    suffixes: str  # A regular expression.
-
-
-_FORMATS = {
-    "matrix-market": Format(matrix_market.read, "mtx|mm"),
-    "harwell-boeing": Format(harwell_boeing.read, "hb|rb|[rcip][suhzr][ae]"),
-    "npz": Format(arrays.read_numpy, "npz|npy"),
-    "matlab": Format(arrays.read_matlab, "mat"),
-    "octave": Format(octave.read, ""),
-    "dimacs": Format(dimacs.read_dimacs, "col|clq|dimacs"),
-    "pace": Format(dimacs.read_pace, "gr"),
-    "metis": Format(metis.read, "graph|metis|chaco"),
-    "pajek": Format(pajek.read, "net|paj"),
-    "gml": Format(gml.read, "gml"),
-    "graphml": Format(graphml.read, "graphml"),
-    "gexf": Format(gexf.read, "gexf"),
-    "node-link": Format(node_link.read, "json"),
-    "dot": Format(dot.read, "dot|gv"),
-    "graph6": Format(graph6.read, "g6|s6"),
-    "rnd": Format(rnd.read, "rnd"),
-    "edge-list": Format(edge_list.read, "csv|tsv|edges|edgelist|el"),
-    "table": Format(table.read, ""),
-    "adjacency-list": Format(lists.read_adjacency, "adjlist"),
-    "elements": Format(lists.read_elements, ""),
-    "triplets": Format(triplets.read, ""),
-} | {
-    name: Format(partial(meshes.read, name), "|".join(kind.suffixes.split()))
-    for name, kind in mesh_kinds.KINDS.items()
-}
-FORMATS = tuple(_FORMATS)
-_WITH_COLUMNS = ("edge-list", "adjacency-list", "elements", "triplets")
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
-def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
+def detect_and_read(source: Source) -> tuple[str, Matrix | Edges]:
     """The name of the source's format, and its content."""
-    if not source.data or source.data.isspace():
-        raise InputError("is empty")
-    if format is not None:
-        chosen = format.lower() if format.lower() in _FORMATS else format_by_name(f"_.{format}")
-        if chosen is None:
-            raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
-    elif source.is_sheet:
+    if source.is_sheet:
         return _read_delimited(source)
-    else:
-        chosen = _format_by_marks(source)
-    if chosen is not None:
-        if source.columns and chosen not in _WITH_COLUMNS:
-            raise InputError(f"--columns applies to lists, and this is read as {chosen}")
-        return chosen, _FORMATS[chosen].read(source)
+    if marked := _format_by_marks(source):
+        return marked, read_as(marked, source)
     if source.columns:
         return _read_delimited(source)
     refuse_foreign(source)
@@ -102,12 +50,6 @@ def parse(source: Source, format: str | None) -> tuple[str, Matrix | Edges]:
     return _read_delimited(source)
 
 
-def format_by_name(name: str) -> str | None:
-    suffix = PurePath(name).suffix[1:].lower()
-    matches = (key for key, format in _FORMATS.items() if re.fullmatch(format.suffixes, suffix))
-    return next(matches, None) if suffix else None
-
-
 def _read_delimited(source: Source) -> tuple[str, Matrix | Edges]:
     return _read_guessed(source, *delimited.detect(source))
 
@@ -116,7 +58,7 @@ def _read_guessed(
     source: Source, format: str, read: Callable[[Source], Matrix | Edges] | None = None
 ) -> tuple[str, Matrix | Edges]:
     try:
-        return format, (read or _FORMATS[format].read)(source)
+        return format, read(source) if read else read_as(format, source)
     except InputError as error:
         if "--" in str(error):  # It names its remedy already.
             raise

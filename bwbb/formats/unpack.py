@@ -6,7 +6,6 @@ import io
 import lzma
 import re
 import sys
-import tarfile
 import zipfile
 from collections.abc import Callable
 from pathlib import PurePosixPath
@@ -14,7 +13,7 @@ from typing import Any
 
 from bwbb.errors import InputError
 from bwbb.formats import limits, workbook
-from bwbb.formats.detect import format_by_name
+from bwbb.formats.catalogue import format_by_name
 from bwbb.formats.source import Source, choose_member, library_errors, quoted
 
 _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
@@ -104,6 +103,8 @@ def _take_from_zip(source: Source) -> bool:
 def _take_from_tar(source: Source) -> bool:
     if source.data[257:263] not in (b"ustar\0", b"ustar ") or b"\0" not in source.data[:257]:
         return False
+    import tarfile
+
     with library_errors("tar"), tarfile.open(None, "r:", io.BytesIO(source.data)) as archive:
         _take(
             source, {item.name: item.size for item in archive if item.isfile()}, archive.extractfile

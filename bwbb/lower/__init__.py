@@ -1,6 +1,6 @@
 """Lower bounds that cost little. docs/certificates.md gives their arguments."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from bwbb.graph import Graph
 from bwbb.lower.alpha import alpha_bound
@@ -12,12 +12,14 @@ from bwbb.lower.witnessed import LowerBound
 __all__ = ["LowerBound", "cheap_bounds"]
 
 
-def cheap_bounds(graph: Graph) -> Iterator[LowerBound]:
+def cheap_bounds(
+    graph: Graph, stopping: Callable[[], bool] = lambda: False
+) -> Iterator[LowerBound]:
     """Yield the bounds that a connected graph's size allows, cheapest first, not weakest first."""
     if graph.edges:
         yield (degree := degree_bound(graph))
         yield (alpha := alpha_bound(graph))
-        if gamma := gamma_bound(graph, max(degree.value, alpha.value)):
+        if gamma := gamma_bound(graph, max(degree.value, alpha.value), stopping):
             yield gamma
-        if eigenvalue := eigenvalue_bound(graph):
+        if not stopping() and (eigenvalue := eigenvalue_bound(graph)):
             yield eigenvalue

@@ -3,6 +3,7 @@
 import os
 import signal
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -55,12 +56,25 @@ def proves_more(path: PathLike, graph: Graph, lower: int) -> bool:
     return os.path.isfile(path) and (verify(graph, path).lower or 0) > lower
 
 
-def objection_to(graph: Graph, lower: int, witness: object, upper: int) -> str | None:
-    """Why a stored lower bound is not to be believed. A search is too dear to check again."""
+def objection_to(
+    graph: Graph, lower: int, witness: object, upper: int, stopping: Callable[[], bool]
+) -> str | None:
+    """Why a stored lower bound is not to be believed.
+
+    A search is too dear to check again, so it rests on the cache's checksum. So does a witness
+    whose long check is under way when the run must stop.
+    """
+
+    def poll() -> None:
+        if stopping():
+            raise interrupts.Abandoned
+
     if lower > upper:
         return "exceeds the bandwidth of an order"
     try:
-        require_proof(claim := Claim.about(graph, lower, upper, witness))
+        claim = Claim.about(graph, lower, upper, witness)
+        with suppress(interrupts.Abandoned):
+            require_proof(claim, poll)
     except Rejection as rejection:
         return f"is not proven: {rejection}"
     makers = claim.witness.get("releases", [releases.UNNAMED])

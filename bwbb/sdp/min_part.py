@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb import clock
-from bwbb.compiled import helper, kernel
 from bwbb.graph import Adjacency, Graph, Integers, Table, invert
+from bwbb.kernels import helper, kernel
 from bwbb.model.partition import Partition
 
 MOVES_PER_WORK = 50_000

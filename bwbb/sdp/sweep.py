@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel, loose_helper
+from bwbb.kernels import kernel, reassociating_helper
 from bwbb.model.relaxation import Relaxation, Rows
 from bwbb.sdp.folding import Folded, Folding, Single, Square
 
@@ -56,13 +56,13 @@ class Move(NamedTuple):
     """What triangles add before the clipping: a row for each, or one row of zeros for all."""
 
 
-@loose_helper
+@reassociating_helper
 def _clip(target: float32, rule: np.uint8) -> float32:
     floor = float32(0) if rule & SIGNED else target
     return float32(0) if rule & ZERO else max(target, floor)
 
 
-@loose_helper
+@reassociating_helper
 def _sweep_row(matrices: Matrices, rules: Rules, move: Move, row: int) -> tuple[float, float]:
     """Return the squares of the moves, and the cost of the far entries, in this row."""
     state, primal, dual = (
@@ -116,7 +116,7 @@ def _sweep_row(matrices: Matrices, rules: Rules, move: Move, row: int) -> tuple[
     return float(squares), float(cost)
 
 
-@loose_helper
+@reassociating_helper
 def _set(
     state: Square, primal: Square, dual: Square, move: Move, at: tuple[int, int], after: float32
 ) -> float:

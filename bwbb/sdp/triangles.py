@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel
+from bwbb.kernels import kernel
 from bwbb.model.dual_bytes import TRIANGLE_FORMS
 from bwbb.model.relaxation import Matrix, Relaxation, bordered
 from bwbb.sdp.folding import Single

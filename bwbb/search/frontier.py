@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import Any
 
-from bwbb import releases
+from bwbb import interrupts, releases
 from bwbb.cache import Cache
 from bwbb.graph import Graph
 from bwbb.machine import Allowance
@@ -14,7 +15,7 @@ from bwbb.model.certificate import FAILED
 from bwbb.options import Options
 from bwbb.proofs.spool import Spool
 from bwbb.results import Stats
-from bwbb.tree import windows
+from bwbb.tree import balls, windows
 from bwbb.tree.nodes import Node, Page, Step
 
 PATIENCE = 20_000
@@ -50,8 +51,21 @@ class OpenNode:
     serial: int = field(default_factory=count().__next__)
 
 
-def tree_name(part: Part, strategy: Strategy | str) -> str:
-    return f"{strategy} on {part.graph.digest[:16]}"
+def tree_name(question: Question) -> str:
+    """The name under which the cache keeps the tree.
+
+    A node may be paused while it is being shaved, and a certificate is valid only if the run that
+    takes it over finishes that. So a run whose memory may not hold the balls has trees of its own.
+    """
+    graph, name = question.part.graph, str(question.strategy)
+    memory = question.memory if question.options.shaving else 0
+    if (radii := balls.radii_allowed(graph, question.candidate, memory)) is not None:
+        name += f" with {radii} radii"
+    return name + name_suffix(question.part)
+
+
+def name_suffix(part: Part) -> str:
+    return f" on {part.graph.digest[:16]}"
 
 
 class Tree:
@@ -64,9 +78,12 @@ class Tree:
         strategy: Strategy,
         candidate: int,
         effort: dict[str, Any] | None = None,
+        name: str | None = None,
     ) -> None:
+        """A `name` is given to load a closed tree, which may be another run's."""
         self.part, self.strategy, self.candidate = part, strategy, candidate
-        self.name = tree_name(part, strategy)
+        self.question = context.question(strategy, part, candidate)
+        self.name = name or tree_name(self.question)
         self.open: list[OpenNode] = []
         self.nodes = 0
         self.failed = self.inherits = self._has_leaves = False
@@ -77,12 +94,13 @@ class Tree:
         self._split_share: float = effort.get("split_share", 2.0)
         self._earlier_work: dict[str, float] = effort.get("nodes", {})
         self._context = context
-        self.question = context.question(strategy, part, candidate)
         self.spool = Spool()
         _ = part.twins  # Found once here, they travel with every task.
 
         whole = windows.whole(part.graph.vertices)
-        deadlines = windows.propagated(part.graph, candidate, whole)
+        # Around hubs of a large graph, propagation can creep for seconds.
+        propagation = partial(windows.propagated, part.graph, candidate, whole)
+        deadlines = interrupts.abandonable(propagation, context.stopping)
         self.root = Node.single(whole if deadlines is None else deadlines, 1.0, symmetric=True)
         if deadlines is None:
             self._keep(self.root, Step.of_tokens([[FAILED]]))

@@ -76,6 +76,8 @@ class Interval:
 
     def order_of(self, component: Part) -> Integers:
         """The best order of a component, in its own numbering."""
+        if component.graph is self._graph:
+            return self.order.copy()
         return np.searchsorted(component.members, self._stretch(component)).astype(np.int32)
 
     def merge(self, order: Integers, reason: str) -> None:

@@ -1,9 +1,10 @@
 """The candidate loop."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from bwbb.graph import Integers
+from bwbb.interrupts import Abandoned
 from bwbb.lower import cheap_bounds
 from bwbb.methods.interface import Outcome, Part, Task
 from bwbb.results import Status
@@ -32,7 +33,8 @@ class CandidateLoop:
 
     def narrow(self) -> Status:
         """While a candidate is open, work on the widest component and take what comes back."""
-        with closing(Crew(self.context, self.limits, self.reporter.warn)) as crew:
+        crew = Crew(self.context, self.limits, self.reporter.warn)
+        with closing(crew), suppress(Abandoned):
             while (portfolio := self._focus()) and not self.limits.reached():
                 for owner, assignment, outcome in crew.work(portfolio, self._describe):
                     self._take(owner, assignment, outcome)
@@ -56,6 +58,7 @@ class CandidateLoop:
                 reason = f"an order found by {self._words(assignment)}"
                 if interval.offer(arm.part, outcome.order, reason):
                     portfolio.improved()
+                    self.limits.note_narrower_order()
                 stats.lowered_upper += upper - interval.upper
             if outcome.hint is not None and portfolio is self._portfolio:
                 self._hint = outcome.hint
@@ -107,7 +110,8 @@ class CandidateLoop:
 
     def _turn_to(self, part: Part) -> Portfolio:
         self.close()
-        for bound in cheap_bounds(part.graph) if self.context.options.cheap_bounds else ():
+        bounds = cheap_bounds(part.graph, self.limits.must_hurry)
+        for bound in bounds if self.context.options.cheap_bounds else ():
             proven = Proven(bound.value, bound.reason, bound.witness)
             self.context.stats.of("cheap").raised_lower += self.interval.raise_lower(proven, part)
             if not self._candidates() or self.limits.must_hurry():

@@ -7,7 +7,7 @@ from typing import Any
 from bwbb.methods import METHODS
 from bwbb.methods.interface import Outcome, Part, Strategy
 from bwbb.search.arms import Arm
-from bwbb.search.frontier import Context, OpenNode, Tree, tree_name
+from bwbb.search.frontier import Context, OpenNode, Tree, name_suffix, tree_name
 from bwbb.search.weights import Standings
 
 DESCENDING_DELAY = 800
@@ -47,7 +47,7 @@ class Portfolio:
         self._efforts = {
             (candidate, name): record
             for candidate, name, record in context.cache.load_efforts(context.graph)
-            if name.endswith(tree_name(part, ""))
+            if name.endswith(name_suffix(part))
         }
         self._trees: dict[tuple[int, str], Tree] = {}
         self._turn = 0.0
@@ -139,7 +139,7 @@ class Portfolio:
         for tree in self._trees.values():
             tree.save_effort()
         for arm in self._seekers:
-            name = tree_name(self.part, arm.strategy)
+            name = f"{arm.strategy}{name_suffix(self.part)}"
             earlier = [record["work"] for key, record in self._efforts.items() if key[1] == name]
             record = {"work": int(max(earlier, default=0) + arm.work)}
             self._context.cache.save_effort(self._context.graph, self._highest, name, record)
@@ -159,8 +159,7 @@ class Portfolio:
             self._arms.append(Arm(strategy, self.part, weight, descending=True, turn=turn))
         if (entry_cost := self._entry_cost(arm, self._lowest)) is None:
             return
-        name = tree_name(self.part, strategy)
-        tried = [candidate for candidate, other in self._efforts if other == name]
+        tried = [at for at, name in self._efforts if name == self._tree_name(arm, at)]
         arm.candidate = min(
             (at for at in tried if self._lowest <= at < self._highest), default=None
         )
@@ -171,6 +170,9 @@ class Portfolio:
     def _precedence(self, arm: Arm) -> tuple[bool, float]:
         return arm.strategy.method.complete and not self._context.options.descent, arm.turn
 
+    def _tree_name(self, arm: Arm, candidate: int) -> str:
+        return tree_name(self._context.question(arm.strategy, arm.part, candidate))
+
     def _entry_cost(self, arm: Arm, candidate: int) -> float | None:
         # Candidate 0 needs no model: it fails at the root.
         return self._context.question(arm.strategy, arm.part, max(1, candidate)).entry_cost
@@ -178,7 +180,7 @@ class Portfolio:
     def _node_for(self, arm: Arm, slot: str) -> Assignment | None:
         arm.tree = None
         while (candidate := arm.aim(self._lowest, self._highest)) is not None:
-            key = candidate, tree_name(arm.part, arm.strategy)
+            key = candidate, self._tree_name(arm, candidate)
             if key not in self._trees and self._entry_cost(arm, candidate) is not None:
                 effort = self._efforts.get(key)
                 self._trees[key] = Tree(self._context, arm.part, arm.strategy, candidate, effort)

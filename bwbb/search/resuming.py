@@ -24,7 +24,8 @@ def resume(
     reporter.moved(interval.lower, interval.upper, interval.upper_reason)
     if not stored.lower:
         return None
-    if objection := objection_to(graph, stored.lower, stored.witness, interval.upper):
+    objection = objection_to(graph, stored.lower, stored.witness, interval.upper, context.stopping)
+    if objection:
         cache.retract_lower(graph, stored.lower, stored.witness, objection)
         return None
     assert stored.witness
@@ -36,7 +37,7 @@ def resume(
         if context.certifying:
             # Loading a proof is part of writing it, which no limit cuts short.
             patient = replace(context, stopping=lambda: False)
-            tree = Tree(patient, part, strategy, witness["candidate"])
+            tree = Tree(patient, part, strategy, witness["candidate"], name=witness["tree"])
             if tree.open:
                 tree.spool.close()
                 context.stats.resumed_nodes = 0

@@ -45,10 +45,10 @@ def search(
     limits, stats = Limits(options, started), Stats()
     reporter = Reporter(limits, progress, warn)
     with (
-        limits.catching_interrupts(),
         blas.limited(1),
         Cache(cache, warn, limits.must_hurry) as store,
         closing(Interval(graph, store, options.heuristics, reporter.moved)) as interval,
+        limits.catching_interrupts(),  # Until there is an order, Ctrl-C has nothing to save.
     ):
         certifying, caching = certificate is not None, cache is not None
         allowance = options.allowance(graph.vertices, graph.edges)

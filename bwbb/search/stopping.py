@@ -7,14 +7,24 @@ from bwbb import clock, interrupts
 from bwbb.options import Options
 from bwbb.results import Status
 
+STALL_FACTOR = 4
+"""With `Options.patience`, a run may take this many times the work that found its best order."""
+
 
 class Limits:
     def __init__(self, options: Options, started: float) -> None:
         self.work = 0.0
         self._started = started
         self._seconds = math.inf if options.time_limit is None else options.time_limit
-        self._most_work = math.inf if options.work_limit is None else options.work_limit
+        self._options = options
         self._interrupted = False
+        self.note_narrower_order()
+
+    def note_narrower_order(self) -> None:
+        limit, patience = self._options.work_limit, self._options.patience
+        self._most_work = math.inf if limit is None else limit
+        if patience is not None:
+            self._most_work = min(self._most_work, patience + STALL_FACTOR * self.work)
 
     @property
     def seconds(self) -> float:

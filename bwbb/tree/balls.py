@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bwbb.distances import widen
 from bwbb.graph import Graph
-from bwbb.vectors import padded_words
+from bwbb.kernels.vectors import padded_words
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 
@@ -54,6 +54,13 @@ def balls_of(graph: Graph, candidate: int, memory: int) -> Balls:
 def will_fit(graph: Graph, candidate: int, memory: int) -> bool:
     size = graph.vertices
     return 8 * size * padded_words(size) * (1 + size // max(1, candidate)) <= _room(memory)
+
+
+def radii_allowed(graph: Graph, candidate: int, memory: int) -> int | None:
+    """How many radii fit in `memory`, or None if this run gets a table whenever any run would."""
+    if _room(memory) == MOST_BYTES or will_fit(graph, candidate, memory):
+        return None
+    return _room(memory) // (8 * graph.vertices * padded_words(graph.vertices))
 
 
 def _room(memory: int) -> int:

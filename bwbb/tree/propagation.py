@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.compiled import Record, helper, kernel
 from bwbb.graph import Graph, Integers, Table
+from bwbb.kernels import Record, helper, kernel
 
 STEPS_PER_UNIT = 700_000
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, helper, kernel
 from bwbb.distances import Bits
 from bwbb.graph import Graph, Integers, Table
+from bwbb.kernels import Record, helper, kernel
+from bwbb.kernels.vectors import LANES, accumulate, count_union, first_below
 from bwbb.model.certificate import FAILED, SHAVE
 from bwbb.tree import propagation
 from bwbb.tree.balls import Balls
@@ -22,7 +23,6 @@ from bwbb.tree.propagation import (
     propagate,
     unsigned,
 )
-from bwbb.vectors import LANES, accumulate, count_union, first_below
 
 ALIVE, PAUSED = -1, -2
 UNCHANGED = 2**15 - 1

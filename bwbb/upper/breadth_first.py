@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.kernels import kernel
 
 
 class Forest(NamedTuple):

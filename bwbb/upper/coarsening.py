@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.kernels import kernel
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.springs import Network
 

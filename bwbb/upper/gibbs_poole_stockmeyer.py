@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.compiled import helper, kernel
 from bwbb.graph import Adjacency, Graph, Integers, invert
+from bwbb.kernels import helper, kernel
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.layout import renumbered
 

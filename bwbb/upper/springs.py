@@ -12,8 +12,8 @@ import numpy as np
 from numpy import float32, uint32
 from numpy.typing import NDArray
 
-from bwbb.compiled import helper, kernel
 from bwbb.graph import Graph, Integers
+from bwbb.kernels import helper, kernel
 from bwbb.upper.layout import CALL, STEPS_PER_UNIT, Indices
 from bwbb.upper.starts import Start
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy import int64, uint32, uint64
 from numpy.typing import NDArray
 
-from bwbb.compiled import helper, kernel
 from bwbb.graph import Integers
+from bwbb.kernels import helper, kernel
 from bwbb.upper.layout import Indices, Layout
 
 # The weight of an edge at rest. Weights are whole, so this is their resolution.
@@ -21,7 +21,9 @@ FOCUS = 300
 # What the parts of the kernel cost, in steps. Visiting one neighbour is one step.
 VERTEX_STEPS, PROPOSAL_STEPS, EVALUATION_STEPS = 12, 10, 40
 
-_EXPONENTIAL = -BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)
+# Quantiles of the exponential distribution. They are rounded because they are compiled in, and the
+# last bits of a logarithm differ between machines.
+_EXPONENTIAL = (-BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.float32)
 
 
 class Strain(NamedTuple):

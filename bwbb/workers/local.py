@@ -6,21 +6,20 @@ A job's solver lives in the worker that started it, so the coordinator addresses
 import contextlib
 import os
 import pickle
-import subprocess
-import sys
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
-from bwbb.options import ONE_THREAD
+from bwbb.processes import python_process
 from bwbb.workers import jobs
 
-PRELUDE = 1000
-"""Work done in the coordinator's own process: about what starting a worker would cost."""
+PRELUDE = 5000
+"""Work for each core, during which one slot is a thread of the coordinator's process. Moving it to
+a worker costs half a second of imports. Staying lets CaDiCaL hold up the coordinator."""
 LASTING_VERTICES = 5000
 """From here on the prelude never ends: a job would lose seconds in moving, and none is so long
 in one step that it would have to be killed."""
-HEAD_START = 60
+HEAD_START = 15
 """Work after which the other cores' workers are started."""
 
 
@@ -39,22 +38,11 @@ class Pool(Protocol):
 
 
 class WorkerProcess(ThreadPoolExecutor):
-    """A worker behind a pipe.
-
-    Unlike multiprocessing's, it never imports the caller's main module, so a script needs no
-    `__main__` guard, and it leaves no semaphore or helper process behind after kill -9.
-    """
+    """A worker behind a pipe."""
 
     def __init__(self) -> None:
         super().__init__(1)
-        program = "import sys; sys.path[:] = sys.argv[1:]; import bwbb.workers.jobs as w; w.serve()"
-        self._process = subprocess.Popen(
-            [sys.executable, "-W", "ignore::UserWarning", "-c", program, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is the coordinator's to handle.
-        )
+        self._process = python_process(jobs.__name__, os.environ)
         self.greeting = self.submit(os.getpid)
 
     @property

@@ -41,8 +41,23 @@ def test_the_innermost_mount_decides(mount, path, expected):
     assert mount_of(PurePosixPath(path)) == expected
 
 
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        *((kind, "rw") for kind in ("beegfs", "afs", "virtiofs", "9p", "ocfs2")),
+        *((kind, "rw") for kind in ("dvs", "fakeowner", "vboxsf", "fuse.never-seen")),
+        ("gfs2", "rw,localflocks"),
+    ],
+)
+def test_only_locks_that_are_known_to_be_shared_are_trusted(mount, monkeypatch, kind, options):
+    mount(("/data", kind, options))
+    assert mount_of(PurePosixPath("/data/cache")) == Mount(network=True, locks=False)
+    monkeypatch.setenv("BWBB_CACHE_TRUST_LOCKS", "1")
+    assert mount_of(PurePosixPath("/data/cache")) == Mount(network=True, locks=True)
+
+
 def test_windows_network_paths(mount):
-    mount(("Z:\\", "NTFS", "rw,remote"))
+    mount(("Z:\\", "NTFS", "rw,remote"), ("C:\\", "NTFS", "rw,fixed"))
     shared, local = PureWindowsPath(r"\\host\share\my cache"), PureWindowsPath(r"C:\cache")
     paths = shared, PureWindowsPath(r"Z:\cache"), local, PureWindowsPath(r"\\?\C:\cache")
     assert [mount_of(path).network for path in paths] == [True, True, False, False]
@@ -66,4 +81,4 @@ def test_without_shared_locks_it_is_only_read(mount, filled):
         assert load_everything(cache) == EVERYTHING
         cache.save_lower(GRAPH, 9, "late", None)
     assert filled.read_bytes() == before
-    assert ["locks do not reach" in warning for warning in warnings] == [True]
+    assert ["locks may not reach" in warning for warning in warnings] == [True]

@@ -6,7 +6,8 @@ from tests.reference import ROOT
 
 BASE = {
     "bwbb.graph",
-    "bwbb.compiled",
+    "bwbb.kernels",
+    "bwbb.kernels.vectors",
     "bwbb.errors",
     "bwbb.atomic",
     "bwbb.machine",
@@ -18,7 +19,7 @@ def is_allowed(module):
     top = module.split(".")[0]
     if top == "bwbb":
         return module in BASE or module.split(".")[1] in ("checker", "model")
-    return top in {"numpy", "numba", *sys.stdlib_module_names} - {"sqlite3", "pickle", "importlib"}
+    return top in {"numpy", *sys.stdlib_module_names} - {"sqlite3", "pickle", "importlib"}
 
 
 def loaded_by(modules):
@@ -44,7 +45,7 @@ def test_loading_the_checker_loads_no_solver():
     )
     assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
     others = {name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)}
-    assert others <= {"bwbb.clock", "bwbb.releases"}  # bwbb.compiled times its compiling.
+    assert others <= {"bwbb.kernels.signature", "bwbb.releases"}
 
 
 def test_writing_a_certificate_needs_no_compiler():

@@ -22,8 +22,8 @@ def start(line, **streams):
     ("line", "unwanted"),
     [
         ("solve --help", {"numpy", "rich"}),
-        ("reorder grid.mtx --method rcm", {"numba", "bwbb.search", "scipy", "sqlite_utils"}),
-        ("solve grid.mtx", {"scipy.sparse", "networkx", "matplotlib", "mosek", "rich"}),
+        ("reorder grid.mtx --method rcm", {"llvmlite", "bwbb.search", "scipy", "sqlite_utils"}),
+        ("solve grid.mtx", {"numba", "scipy", "networkx", "matplotlib", "mosek", "rich"}),
     ],
 )
 def test_a_command_imports_only_what_it_needs(cli, line, unwanted):
@@ -77,3 +77,15 @@ def test_the_shell_completes(typed, offered):
     words = {"COMP_WORDS": f"bwbb {typed}", "COMP_CWORD": str(len(typed.split()))}
     environment = os.environ | words | {"_BWBB_COMPLETE": "complete_bash"}
     assert subprocess.check_output(BWBB, env=environment, text=True).split() == [offered]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+@pytest.mark.parametrize("megabytes", [70, 200, 300, 450])
+def test_too_little_address_space_gives_an_answer_or_one_line(cli, megabytes):
+    line = ["bash", "-c", f'ulimit -v {megabytes * 1000}; "$@"', "", *BWBB, "solve", "-q"]
+    done = subprocess.run([*line, "torus.mtx"], capture_output=True, text=True)
+    if done.returncode:
+        assert done.returncode == 2 and "ulimit -v" in done.stderr
+        assert len(done.stderr.splitlines()) == 1
+    else:
+        assert "bandwidth 7" in done.stdout

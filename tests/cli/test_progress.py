@@ -32,6 +32,8 @@ def test_compiling_is_announced_once(capsys):
     with Display(0.0, quiet=False):
         pass
     with Display(0.0, quiet=False):
-        clock.announce_compiling()
-        clock.announce_compiling()
+        for _ in range(2):
+            with clock.compiling():
+                stopped = clock.now()
+                assert clock.now() == stopped
     assert capsys.readouterr().err.count("Compiling") == 1

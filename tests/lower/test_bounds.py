@@ -16,6 +16,7 @@ from bwbb.lower.alpha import alpha_bound
 from bwbb.lower.degree import degree_bound
 from bwbb.lower.eigenvalue import eigenvalue_bound
 from bwbb.lower.gamma import gamma_bound
+from bwbb.proofs.self_check import objection_to
 from tests.reference import (
     SHARED,
     atlas,
@@ -120,3 +121,27 @@ def test_the_bounds_need_no_sparse_matrices():
         "assert 'scipy.sparse' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_gamma_does_not_try_candidates_one_at_a_time(monkeypatch):
+    sorts, sort = [], np.sort
+    monkeypatch.setattr(np, "sort", lambda array: sorts.append(1) or sort(array))
+    assert gamma_bound(from_networkx(nx.star_graph(3000)), 1500).value == 1500
+    assert len(sorts) < 300
+
+
+def test_gamma_ends_between_batches_when_the_run_must_stop():
+    assert gamma_bound(from_networkx(nx.star_graph(3000)), stopping=lambda: True) is None
+
+
+def test_a_gamma_claim_is_checked_only_to_the_radius_that_matters(monkeypatch):
+    graph = nx.barabasi_albert_graph(600, 3, seed=1)
+    nx.add_path(graph, [0, *range(600, 680)])
+    bound = gamma_bound(graph := from_networkx(graph))
+    witness, radii, widen = {"kind": "gamma", "core": list(range(680))}, [], metric._widen
+    value = CHEAP_KINDS["gamma"](graph, witness)
+    monkeypatch.setattr(metric, "_widen", lambda *given: radii.append(1) or widen(*given))
+    assert objection_to(graph, bound.value, bound.witness, 679, lambda: False) is None
+    assert len(radii) <= 680 // (bound.value - 1) + 1 < 10
+    for claimed in range(1, value + 5):
+        assert (CHEAP_KINDS["gamma"](graph, witness, claimed) >= claimed) == (claimed <= value)

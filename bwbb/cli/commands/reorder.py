@@ -32,8 +32,8 @@ def reorder(
 ) -> int:
     """Find a narrow order for a graph of any size.
 
-    The order is never wider than the given one. Without a limit, annealing takes about 30 ms
-    for each vertex, and 20 s at most.
+    The order is never wider than the given one. Without a limit, annealing stops when its gains
+    have stopped, and after 20 s at the latest.
 
     Several files give a table. Limits hold for each file, and {name} in the path of an output
     stands for the file's name.

@@ -10,8 +10,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import READ_ONLY, kernel
 from bwbb.graph import Integers
+from bwbb.kernels import READ_ONLY, kernel
 from bwbb.model.drat import NUMBER, decoded
 
 MOST_LEMMAS = 40_000

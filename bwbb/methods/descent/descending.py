@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, helper, kernel
 from bwbb.graph import Integers, Table
+from bwbb.kernels import Record, helper, kernel
 from bwbb.methods.descent.filling import FILLED, PLACED, fill_an_end
 from bwbb.methods.descent.looking_ahead import Lookout, look_ahead
 from bwbb.methods.descent.merits import blame_stretch, credit_vertex

@@ -1,7 +1,7 @@
 """Branching on which vertex takes the next position at an end."""
 
-from bwbb.compiled import helper
 from bwbb.graph import Integers, Table
+from bwbb.kernels import helper
 
 PLACED, FILLED = -1, -2  # In place of a side: every vertex is placed, or enough positions filled.
 

@@ -10,13 +10,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, helper
 from bwbb.graph import Integers, Table
+from bwbb.kernels import Record, helper
+from bwbb.kernels.vectors import count_union
 from bwbb.methods.descent.merits import UNTRIED, Merits
 from bwbb.methods.descent.watching import Watch, choose_stretches
 from bwbb.tree.balls import Balls
 from bwbb.tree.propagation import Propagator, unsigned
-from bwbb.vectors import count_union
 
 MOST_CUTS, LEAST_CUTS = 5, 0.2
 """Cuts tried for the most and least promising vertex."""

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import helper
+from bwbb.kernels import helper
 
 UNTRIED = 1e9
 FORGETTING, LEAST_BLAME, BLAME_SPREAD = 0.03, 0.02, 0.1

@@ -10,8 +10,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, helper
 from bwbb.graph import Table
+from bwbb.kernels import Record, helper
 from bwbb.methods.descent.merits import Merits
 from bwbb.tree.shaving import volume
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import helper
 from bwbb.distances import Bits
 from bwbb.graph import Integers
+from bwbb.kernels import helper
+from bwbb.kernels.vectors import accumulate, padded_words
 from bwbb.tree.propagation import Propagator, unsigned
-from bwbb.vectors import accumulate, padded_words
 
 STRETCHES_PER_BAND, MOST_STRETCHES = 4, 40
 """Watched in each K positions, and at each end. More judge a half better, and more slowly."""

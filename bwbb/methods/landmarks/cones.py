@@ -9,8 +9,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import Record, helper, kernel
 from bwbb.graph import Integers, Table
+from bwbb.kernels import Record, helper, kernel
 from bwbb.methods.landmarks.survey import Chart
 from bwbb.model.certificate import ASSUME, BOTH_ENDS, EMPTY, OVERFULL
 

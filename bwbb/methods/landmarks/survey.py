@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.compiled import kernel
 from bwbb.graph import Adjacency, Graph, Integers, Table
+from bwbb.kernels import kernel
 
 STEPS_PER_UNIT = 500_000
 

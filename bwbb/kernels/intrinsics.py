@@ -1,23 +1,15 @@
-"""Short loops that kernels need as a few vector instructions, written in LLVM's portable IR.
+"""The functions of `vectors.py` in LLVM's portable IR, which the compiler puts in their place."""
 
-numba vectorises only long loops. These read whole vectors, so their arrays must be padded.
-"""
-
-from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-WORDS, LANES = 4, 64
-"""In one vector: the words of a bit set, and 16-bit numbers."""
+from bwbb.kernels.vectors import LANES, WORDS
+
 _WORD = ir.IntType(64)
-
-
-def padded_words(bits: int) -> int:
-    return -(-bits // (64 * WORDS)) * WORDS
 
 
 def _pointer(builder: Any, array: Any, index: Any, count: int) -> Any:
@@ -39,7 +31,7 @@ def _words(builder: Any, sets: Any) -> Any:
 
 
 @intrinsic
-def _count_union(_context: Any, ones: Any, _one: Any, others: Any, _other: Any) -> Any:
+def count_union(_context: Any, ones: Any, _one: Any, others: Any, _other: Any) -> Any:
     def write(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         left = context.make_array(ones)(context, builder, values[0])
         right = context.make_array(others)(context, builder, values[2])
@@ -62,7 +54,7 @@ def _count_union(_context: Any, ones: Any, _one: Any, others: Any, _other: Any) 
 
 
 @intrinsic
-def _accumulate(_context: Any, sets: Any, _count: Any) -> Any:
+def accumulate(_context: Any, sets: Any, _count: Any) -> Any:
     def write(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         array = context.make_array(sets)(context, builder, values[0])
         words = _words(builder, array)
@@ -76,7 +68,7 @@ def _accumulate(_context: Any, sets: Any, _count: Any) -> Any:
 
 
 @intrinsic
-def _first_below(_context: Any, numbers: Any, _start: Any, _limit: Any) -> Any:
+def first_below(_context: Any, numbers: Any, _start: Any, _limit: Any) -> Any:
     def write(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         array = context.make_array(numbers)(context, builder, values[0])
         vector = _load(builder, array, values[1], LANES)
@@ -88,9 +80,6 @@ def _first_below(_context: Any, numbers: Any, _start: Any, _limit: Any) -> Any:
     return numba.int64(numbers, numba.int64, numba.int16), write
 
 
-count_union = cast(Callable[[Any, Any, Any, Any], int], _count_union)
-"""The bits in either of two sets. Each is given as an array of sets and a row, counted flat."""
-accumulate = cast(Callable[[Any, Any], None], _accumulate)
-"""Unite each of so many first rows of sets with all before it."""
-first_below = cast(Callable[[Any, Any, Any], int], _first_below)
-"""How far past a start the first int16 below a limit lies, or else LANES."""
+@intrinsic
+def count_bits(_context: Any, _word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda _, builder, __, words: builder.ctpop(words[0])
