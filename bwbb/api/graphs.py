@@ -36,6 +36,7 @@ class Reading(TypedDict, total=False):
     member: str | None
     columns: str | Sequence[str | int] | None
     threshold: float | None
+    constraints: bool
 
 
 def read(
@@ -49,17 +50,21 @@ def read(
     member: str | None = None,
     columns: str | Sequence[str | int] | None = None,
     threshold: float | None = None,
+    constraints: bool = False,
 ) -> Input:
     """Read a path, a SciPy or NumPy array, a NetworkX graph or a meshio mesh, once for many calls.
 
     What is not given is detected. `header` says whether an edge list starts with a header row,
     and `member` picks a file in an archive, a sheet or a variable. `columns` are the two ends of
     an edge, by name or by number from 1. Only entries and weights above `threshold` are edges.
+    With `constraints`, the nodes that a mesh's equations, rigid elements and periodic links couple
+    are joined too.
     """
     texts = {"format": format, "encoding": encoding, "delimiter": delimiter, "member": member}
     for name, text in texts.items():
         require(name, text, str | None, "a string")
     require("drop_zeros", drop_zeros, bool | np.bool, "True or False")
+    require("constraints", constraints, bool | np.bool, "True or False")
     require("header", header, bool | None, "True, False or None")
     if threshold is not None and not 0 <= (threshold := real("threshold", threshold)) < np.inf:
         raise InputError(f"--threshold must be a finite number, 0 or more, not {threshold:g}")
@@ -69,6 +74,7 @@ def read(
         header=header,
         columns=_columns(columns),
         threshold=threshold,
+        constraints=constraints,
         **texts,
     )
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from bwbb import clock
 from bwbb.api.arguments import require, require_paths
-from bwbb.api.finishing import announce_mesh, finish
+from bwbb.api.finishing import MeshOutputs, finish
 from bwbb.api.graphs import GraphLike, Reading, read_with
 from bwbb.atomic import PathLike, check_outputs
 from bwbb.errors import InputError, throw
@@ -43,7 +43,7 @@ class Job:
     progress: Callable[[Progress], None]
     warn: Callable[[str], None]
     refuse: Callable[[InputError], None]
-    mesh: PathLike | None = None
+    mesh_outputs: MeshOutputs
 
     @classmethod
     def start(
@@ -55,6 +55,7 @@ class Job:
         cache: PathLike | None = None,
         certificate: PathLike | None = None,
         mesh: PathLike | None = None,
+        node_map: PathLike | None = None,
         outputs: Iterable[PathLike | None] = (),
         progress: Callable[[Progress], None] | None = None,
         warn: Callable[[str], None] = _warn,
@@ -63,13 +64,19 @@ class Job:
     ) -> "Job":
         """Start the clock, refuse outputs that cannot be written, and read the graph."""
         started = clock.now() if started is None else started
-        require_paths(cache=cache, certificate=certificate, mesh=mesh)
+        require_paths(cache=cache, certificate=certificate, mesh=mesh, node_map=node_map)
         require("progress", progress, Callable | None, "a function")
         kept = [path for path in (graph, cache) if isinstance(path, str | os.PathLike)]
-        check_outputs([certificate, mesh, *outputs], kept)
-        input = announce_mesh(read_with(graph, reading), mesh, warn)
+        mesh_outputs = MeshOutputs(mesh, node_map)
+        check_outputs(written := [certificate, *mesh_outputs, *outputs], kept)
+        input = read_with(graph, reading)
+        if input.model and input.model.included:
+            check_outputs(written, input.model.included)
+        input = mesh_outputs.announce(input, warn)
         progress = progress or (lambda _: None)
-        return cls(input, options, started, cache, certificate, progress, warn, refuse, mesh)
+        return cls(
+            input, options, started, cache, certificate, progress, warn, refuse, mesh_outputs
+        )
 
     @property
     def seconds(self) -> float:
@@ -89,7 +96,7 @@ class Job:
 
     def reorder(self, method: str) -> Result:
         if method != "anneal":
-            return finish(self.input, self._direct(method), self.mesh, self.refuse)
+            return finish(self.input, self._direct(method), self.mesh_outputs, self.refuse)
         if (self.options.time_limit, self.options.work_limit) != (None, None):
             return self._search(self.options, proving=False)
         options = replace(
@@ -118,7 +125,7 @@ class Job:
             warn=self.warn,
             refuse=self.refuse,
         )
-        return finish(self.input, result, self.mesh, self.refuse)
+        return finish(self.input, result, self.mesh_outputs, self.refuse)
 
     def _direct(self, method: str) -> Result:
         graph = self.input.graph

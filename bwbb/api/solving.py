@@ -26,6 +26,7 @@ def solve(
     certificate: PathLike | None = None,
     check: bool = True,
     mesh: PathLike | None = None,
+    node_map: PathLike | None = None,
     gap: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
@@ -49,7 +50,14 @@ def solve(
         gap=gap,
     )
     job = Job.start(
-        graph, reading, options, cache=cache, certificate=certificate, mesh=mesh, progress=progress
+        graph,
+        reading,
+        options,
+        cache=cache,
+        certificate=certificate,
+        mesh=mesh,
+        node_map=node_map,
+        progress=progress,
     )
     return job.solve()
 
@@ -70,6 +78,7 @@ def decide(
     certificate: PathLike | None = None,
     check: bool = True,
     mesh: PathLike | None = None,
+    node_map: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Decision:
@@ -87,7 +96,14 @@ def decide(
         check=check,
     )
     job = Job.start(
-        graph, reading, options, cache=cache, certificate=certificate, mesh=mesh, progress=progress
+        graph,
+        reading,
+        options,
+        cache=cache,
+        certificate=certificate,
+        mesh=mesh,
+        node_map=node_map,
+        progress=progress,
     )
     return job.decide(candidate)
 
@@ -103,6 +119,7 @@ def reorder(
     memory_limit: int | str | None = None,
     gap: float | None = None,
     mesh: PathLike | None = None,
+    node_map: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
@@ -114,4 +131,6 @@ def reorder(
     options = arguments.options(
         time_limit, work_limit, threads, seed, memory_limit=memory_limit, gap=gap
     )
-    return Job.start(graph, reading, options, mesh=mesh, progress=progress).reorder(method)
+    return Job.start(
+        graph, reading, options, mesh=mesh, node_map=node_map, progress=progress
+    ).reorder(method)

@@ -110,6 +110,7 @@ class Batch:
     ) -> tuple["Job", "Result"]:
         from bwbb.api.job import Job
 
+        outputs = self._outputs_of(file)
         with Display(started, self.printing.quiet, file if several else None) as display:
             job = Job.start(
                 file,
@@ -117,7 +118,9 @@ class Batch:
                 self.options,
                 cache=self.cache,
                 certificate=files.named_after(file, self.certificate),
-                mesh=files.named_after(file, self.outputs.mesh),
+                mesh=outputs.mesh,
+                node_map=outputs.node_map,
+                outputs=outputs.own_paths,
                 progress=display.update,
                 warn=display.warn,
                 refuse=refuse,

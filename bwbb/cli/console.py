@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from bwbb.errors import InputError
+from bwbb.text import printable
 
 
 def write(*lines: str, aside: bool = False) -> None:
@@ -41,11 +42,6 @@ def draw(text: str) -> None:
         with suppress(OSError):
             sys.stderr.write(text)
             sys.stderr.flush()
-
-
-def printable(text: str) -> str:
-    """Spell out the characters of a file name or label that a terminal would act on."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def columns(stream: TextIO | None) -> int | None:

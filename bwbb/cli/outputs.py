@@ -17,13 +17,21 @@ class Outputs:
         str | None, path_option("--matrix", "Write the reordered matrix, with its values.")
     ] = None
     mesh: Annotated[
-        str | None, path_option("--mesh", "Write the renumbered mesh: .msh, .inp, .vtu, ...")
+        str | None, path_option("--mesh", "Write the renumbered model: .inp, .bdf, .msh, .vtu, ...")
+    ] = None
+    node_map: Annotated[
+        str | None, path_option("--node-map", "Write a mesh's old and new node numbers as CSV.")
     ] = None
     plot: Plot = None
 
+    @property
+    def own_paths(self) -> list[str | None]:
+        """Those that `save` writes."""
+        return [self.order, self.matrix, self.plot]
+
 
 def save(outputs: Outputs, input: "Input", result: "Result") -> None:
-    """Write all but the mesh, which the job writes, as it does for Python's functions."""
+    """Write all but the files of a mesh, which the job writes."""
     from bwbb.formats import write_matrix, write_order
 
     if outputs.order:

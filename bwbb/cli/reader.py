@@ -66,6 +66,13 @@ class Reader:
             help="Only entries or weights of absolute value above X are edges.",
         ),
     ] = None
+    constraints: Annotated[
+        bool,
+        Option(
+            "--constraints",
+            help="In a mesh, also join the nodes of equations, rigid elements and periodic links.",
+        ),
+    ] = False
 
     @property
     def keywords(self) -> "Reading":

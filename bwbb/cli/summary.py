@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bwbb.cli import console
+from bwbb.text import as_text, printable
 
 CSV_COLUMNS = (
     "file",
@@ -43,7 +44,7 @@ class Table:
 
     def __init__(self, files: Sequence[str], aside: bool) -> None:
         self._aside, self._widths = aside, dict(_WIDTHS)
-        self._name = max(4, *(console.width(console.printable(file)) for file in files))
+        self._name = max(4, *(console.width(printable(file)) for file in files))
         if terminal := console.columns(sys.stderr if aside else sys.stdout):
             for key in _DROPPED_FIRST:
                 if self._rest() + min(self._name, _SHORTEST_NAME) > terminal:
@@ -68,7 +69,7 @@ class Table:
 
 def csv_row(fields: Mapping[str, Any]) -> list[object]:
     fields = {**fields, "notes": " ".join(fields.get("notes", ()))}
-    return [_as_text(fields.get(key, "")) for key in CSV_COLUMNS]
+    return [as_text(fields.get(key, "")) for key in CSV_COLUMNS]
 
 
 def write_csv(path: str, rows: Sequence[Sequence[object]]) -> None:
@@ -78,11 +79,3 @@ def write_csv(path: str, rows: Sequence[Sequence[object]]) -> None:
     csv.writer(text).writerows([CSV_COLUMNS, *rows])
     with replacing(path) as file:
         file.write(text.getvalue().encode())
-
-
-def _as_text(cell: object) -> object:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    if not isinstance(cell, str):
-        return cell
-    text = console.printable(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

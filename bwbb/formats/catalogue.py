@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges, Matrix
+from bwbb.formats.content import Content
 from bwbb.formats.meshes.kinds import KINDS
 from bwbb.formats.source import Source
 
@@ -48,12 +48,12 @@ FORMATS = tuple(_FORMATS)
 _WITH_COLUMNS = ("edge-list", "adjacency-list", "elements", "triplets")
 
 
-def read_as(name: str, source: Source) -> Matrix | Edges:
+def read_as(name: str, source: Source) -> Content:
     if source.columns and name not in _WITH_COLUMNS:
         raise InputError(f"--columns applies to lists, and this is read as {name}")
     format = _FORMATS[name]
     reader = getattr(import_module(f"bwbb.formats.{format.module}"), format.function)
-    content: Matrix | Edges = reader(name, source) if name in KINDS else reader(source)
+    content: Content = reader(name, source) if name in KINDS else reader(source)
     return content
 
 

@@ -2,17 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.errors import InputError
 from bwbb.formats.limits import check_size
+from bwbb.formats.meshes.mesh import Mesh
+from bwbb.formats.meshes.model import Model
 from bwbb.graph import Graph
-
-if TYPE_CHECKING:
-    from bwbb.formats.meshes.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +89,6 @@ class Edges:
     labels: tuple[Hashable, ...] | None = None
     directed: bool = False
     weights: NDArray | None = None
-    mesh: "Mesh | None" = None
 
     @classmethod
     def of_elements(
@@ -122,8 +120,15 @@ class Input:
     labels: tuple[Hashable, ...] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     matrix: Matrix | None = field(default=None, repr=False)
-    mesh: "Mesh | None" = field(default=None, repr=False)
+    model: Model | None = field(default=None, repr=False)
     threshold: float | None = None
+
+    @property
+    def mesh(self) -> Mesh | None:
+        return self.model.mesh() if self.model else None
+
+
+Content: TypeAlias = Matrix | Edges | Model
 
 
 def weight_array(weights: Iterable[Any]) -> NDArray | None:

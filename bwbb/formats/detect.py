@@ -10,7 +10,7 @@ import numpy as np
 from bwbb.errors import InputError
 from bwbb.formats import delimited
 from bwbb.formats.catalogue import format_by_name, read_as
-from bwbb.formats.content import Edges, Matrix
+from bwbb.formats.content import Content
 from bwbb.formats.foreign import refuse_binary, refuse_foreign
 from bwbb.formats.matrices import harwell_boeing, matrix_market, octave
 from bwbb.formats.meshes import kinds as mesh_kinds
@@ -28,7 +28,7 @@ from bwbb.formats.source import Source
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
-def detect_and_read(source: Source) -> tuple[str, Matrix | Edges]:
+def detect_and_read(source: Source) -> tuple[str, Content]:
     """The name of the source's format, and its content."""
     if source.is_sheet:
         return _read_delimited(source)
@@ -38,6 +38,8 @@ def detect_and_read(source: Source) -> tuple[str, Matrix | Edges]:
         return _read_delimited(source)
     refuse_foreign(source)
     named = format_by_name(source.name)
+    if named == "matrix-market" and _starts_with_an_entry(source):
+        return _read_delimited(source)
     # Many programs call a text table .mat, and other names of meshes are as common.
     if named not in (None, "edge-list", "matlab", *mesh_kinds.KINDS):
         return _read_guessed(source, named or "")
@@ -50,13 +52,21 @@ def detect_and_read(source: Source) -> tuple[str, Matrix | Edges]:
     return _read_delimited(source)
 
 
-def _read_delimited(source: Source) -> tuple[str, Matrix | Edges]:
+def _starts_with_an_entry(source: Source) -> bool:
+    """Solvers write rows "i j value" to .mtx files. No size line has a real, or a 1 x 1 matrix."""
+    tokens = next((line.text.split() for line in source.lines("#%")), [])
+    if len(tokens) != 3 or not (tokens[0].isdigit() and tokens[1].isdigit()):
+        return False
+    return not tokens[2].isdigit() or (tokens[:2] == ["1", "1"] and tokens[2] not in ("0", "1"))
+
+
+def _read_delimited(source: Source) -> tuple[str, Content]:
     return _read_guessed(source, *delimited.detect(source))
 
 
 def _read_guessed(
-    source: Source, format: str, read: Callable[[Source], Matrix | Edges] | None = None
-) -> tuple[str, Matrix | Edges]:
+    source: Source, format: str, read: Callable[[Source], Content] | None = None
+) -> tuple[str, Content]:
     try:
         return format, read(source) if read else read_as(format, source)
     except InputError as error:

@@ -22,6 +22,11 @@ _KINDS = {
     "a Tulip graph": (rb"\s*\(tlp\s", "", _TO_GRAPH),
     "a Graphs.jl file": (rb"\s*\d+, ?\d+, ?[ud],\S*graph", "lg jlg", _TO_GRAPH),
     "an LGL adjacency list": (rb"(# \S+\n([^\s#]+\n)+){2}", "lgl", _TO_GRAPH),
+    "in the Trivial Graph Format": (
+        rb"\s*(\d+( +[^\d\s].*)?\n)++#\s*\n\d+ +\d+",
+        "tgf",
+        f"{_TO_GRAPH}, or delete the nodes above the line #",
+    ),
     "Cytoscape SIF": (rb"(?!)", "sif", f"{_TO_GRAPH}, or say --columns 1,3 for one target a row"),
     "a PACE tree decomposition": (rb"(c\b.*\n|\n)*s td \d", "td", "give the graph's .gr file"),
     "a Triangle or TetGen file": (

@@ -1,6 +1,7 @@
 """SciPy's, NumPy's, NetworkX's and meshio's objects. Nothing here changes or keeps their arrays."""
 
 import sys
+from copy import deepcopy
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -9,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges, Matrix, edges_by_name, weight_array
+from bwbb.formats.content import Content, Edges, Matrix, edges_by_name, weight_array
 from bwbb.formats.limits import check_shape, check_size
-from bwbb.formats.meshes.mesh import from_object
+from bwbb.formats.meshes.mesh import Mesh
+from bwbb.formats.meshes.model import MeshModel
 from bwbb.formats.source import library_errors
 
 
-def convert(source: Any, weighted: bool) -> tuple[str, Matrix | Edges]:
+def convert(source: Any, weighted: bool) -> tuple[str, Content]:
     if isinstance(source, np.ndarray):
         return "numpy", from_dense(source)
     # Whoever holds an object of these libraries has imported them already.
@@ -25,7 +27,7 @@ def convert(source: Any, weighted: bool) -> tuple[str, Matrix | Edges]:
         return "networkx", from_networkx(source, weighted)
     for name in ("meshio", "meshlane"):
         if (library := sys.modules.get(name)) and isinstance(source, library.Mesh):
-            return "mesh", from_object(source)
+            return "mesh", MeshModel(deepcopy(Mesh.of(source)))
     raise InputError(
         "expected a path, a SciPy sparse array, a NumPy array, a NetworkX graph or a mesh"
     )

@@ -1,21 +1,31 @@
 """Decides which entries and weights are edges, and makes the Input."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges, Input, Matrix, counted
+from bwbb.formats.content import Content, Edges, Input, Matrix, counted
+from bwbb.formats.meshes.model import Model
 from bwbb.graph import Graph, invert
 
 
 def build_input(
     name: str,
     format: str,
-    content: Matrix | Edges,
+    content: Content,
     notes: list[str],
     drop_zeros: bool,
     threshold: float | None,
+    constraints: bool = False,
 ) -> Input:
+    if isinstance(content, Model):
+        edges_of_model = _edges_of_model(content, notes, constraints)
+        input = build_input(name, format, edges_of_model, notes, drop_zeros, threshold)
+        return replace(input, model=content)
+    if constraints:
+        notes.append("Added no edge, as --constraints applies to meshes only.")
     if isinstance(content, Edges):
         if content.weights is not None:
             return _weighted_input(name, format, content, notes, threshold)
@@ -24,7 +34,7 @@ def build_input(
         graph = _graph_of_edges(content, notes)
         if drop_zeros:
             notes.append("Kept every edge, as --drop-zeros applies to matrices only.")
-        return Input(name, format, graph, content.labels, tuple(notes), mesh=content.mesh)
+        return Input(name, format, graph, content.labels, tuple(notes))
     if content.values is not None and (zeros := int(np.count_nonzero(content.values == 0))):
         if drop_zeros:
             content = content.without_zeros()
@@ -45,6 +55,20 @@ def count_outside(input: Input, order: ArrayLike, bandwidth: int) -> int:
     matrix, position = input.matrix.in_full(), invert(order)
     distances = abs(position[matrix.rows] - position[matrix.columns])
     return int(np.count_nonzero((distances > bandwidth) & (abs(np.asarray(matrix.values)) > 0)))
+
+
+def _edges_of_model(model: Model, notes: list[str], constraints: bool) -> Edges:
+    blocks, found = list(model.elements), model.constraints
+    notes.append(f"Joined the nodes within each of {counted(sum(map(len, blocks)), 'element')}.")
+    if found.count and constraints:
+        blocks += found.blocks()
+        notes.append(f"Joined the nodes of {counted(found.count, 'constraint')}.")
+    elif found.count:
+        left = counted(found.count, "constraint")
+        notes.append(f"Left out {left} between nodes, which --constraints joins.")
+    if names := ", ".join(dict.fromkeys(found.unresolved)):
+        notes.append(f"Left out {names}, as bwbb cannot tell which nodes they couple.")
+    return Edges.of_elements(len(model.numbers), blocks, model.labels)
 
 
 def _weighted_input(

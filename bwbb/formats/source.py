@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from itertools import islice, takewhile
+from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
@@ -61,6 +62,8 @@ class Source:
     """Whether the weights of edges are needed."""
     drop_zeros: bool = False
     is_sheet: bool = False
+    folder: Path | None = None
+    """Where the files lie that it includes. None for standard input, and within an archive."""
     notes: list[str] = field(default_factory=list)
     _long_runs: dict[tuple[int, str], tuple[int, int]] = field(default_factory=dict)
 
@@ -74,6 +77,13 @@ class Source:
         if b"\r" in text:  # CR CR LF is CRLF written through a text-mode file on Windows.
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return text.removesuffix(b"\x1a")  # DOS marks the end of a file so.
+
+    @cached_property
+    def original(self) -> bytes:
+        """The data for a writer that keeps its encoding and line ends, where solvers read those."""
+        if self.is_text and (b"\0" in self.data or b"\n" not in self.data):
+            return self.text
+        return self.data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
 
     @cached_property
     def is_text(self) -> bool:
@@ -201,7 +211,7 @@ def missing_extra(module: str, kind: str) -> InputError:
 
 
 @contextmanager
-def library_errors(kind: str, verb: str = "read") -> Iterator[None]:
+def library_errors(kind: str) -> Iterator[None]:
     """Libraries raise exceptions of every type on damaged data. Make each an InputError."""
     try:
         yield
@@ -209,4 +219,4 @@ def library_errors(kind: str, verb: str = "read") -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"cannot be {verb} as {kind}: {cause}") from None
+        raise InputError(f"cannot be read as {kind}: {cause}") from None

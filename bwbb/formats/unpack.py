@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from bwbb.errors import InputError
-from bwbb.formats import limits, workbook
+from bwbb.formats import limits
 from bwbb.formats.catalogue import format_by_name
 from bwbb.formats.source import Source, choose_member, library_errors, quoted
 
@@ -21,6 +21,8 @@ _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2),
     "xz": (rb"\xfd7zXZ\x00", lzma),
 }
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|(readme|licen[cs]e)[^/]*$)", re.I)
 
@@ -50,7 +52,9 @@ def unpack(source: Source) -> list[str]:
     for _ in range(limits.MOST_LAYERS + 1):
         if _decompress(source):
             continue
-        if source.data.startswith(workbook.OLD_EXCEL):
+        if source.data.startswith(_OLD_EXCEL):
+            from bwbb.formats import workbook
+
             workbook.take_sheet(source)
         elif not (_take_from_zip(source) or _take_from_tar(source)):
             return members
@@ -89,7 +93,9 @@ def _take_from_zip(source: Source) -> bool:
         return False
     with library_errors("zip"), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         sizes = {item.filename: item.file_size for item in archive.infolist() if not item.is_dir()}
-        if any(part in sizes for part in workbook.PARTS):
+        if any(part in sizes for part in _WORKBOOK_PARTS):
+            from bwbb.formats import workbook
+
             workbook.check_extent(archive)
             workbook.take_sheet(source)
             return True

@@ -5,11 +5,12 @@ import io
 import re
 import zipfile
 
+from bwbb.errors import InputError
 from bwbb.formats import limits
+from bwbb.formats.delimited.names import named_ends
+from bwbb.formats.formulas import column_index, faults_in
 from bwbb.formats.source import Source, choose_member, import_extra, library_errors
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-PARTS = ("xl/workbook.xml", "xl/workbook.bin", "content.xml")
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
 
 
@@ -21,7 +22,7 @@ def check_extent(archive: zipfile.ZipFile) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and (cells := _CELL.findall(archive.read(name))):
             letters = max({column for column, _ in cells}, key=lambda text: (len(text), text))
-            width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            width = column_index(letters.decode()) + 1
             height = max(int(row) for _, row in cells)
             limits.check_count(width * height, limits.MOST_CELLS, "cells")
 
@@ -38,12 +39,31 @@ def take_sheet(source: Source) -> None:
         name = choose_member(source, filled, tables or filled, "sheet")
         # From A1 on, so that lines and columns have the numbers that the user sees.
         rows = sheets[name].to_python(skip_empty_area=False)
+        _check_faults(source, name, rows)
     text = io.StringIO()
     # Quoted, a label that starts with # is no comment.
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     writer.writerows(map(_plain, row) for row in rows)
     source.name, source.data = name, text.getvalue().encode()
     source.encoding, source.delimiter, source.is_sheet = "utf-8", ",", True
+
+
+def _check_faults(source: Source, sheet: str, rows: list[list]) -> None:
+    """Refuse a cell that has no value, unless the columns that are read are known to be others."""
+    header = [str(cell) for cell in next(filter(any, rows), [])]
+    by_name = {name.strip().casefold(): column for column, name in enumerate(header)}
+    used = [
+        by_name.get(name.casefold(), int(name) - 1 if name.isdecimal() else None)
+        for name in source.columns
+    ] or list(named_ends(header) or [None])
+    reads_others = None in used or source.weighted or source.drop_zeros or used[2:]
+    is_zip = zipfile.is_zipfile(file := io.BytesIO(source.data))
+    if is_zip and "xl/workbook.bin" not in (archive := zipfile.ZipFile(file)).namelist():
+        for cell, column, cause in faults_in(archive, sheet):
+            if reads_others or column is None or column in used:
+                raise InputError(f"{cell} of the sheet {sheet!r} holds {cause}")
+    elif any("" in row for row in rows):
+        source.notes.append("Took any cell with an error for empty; .xlsx would tell them apart.")
 
 
 def _plain(cell: object) -> object:

@@ -26,6 +26,7 @@ from bwbb.kernels.targets import Target
 
 # Without numba's runtime a kernel counts no references, so it passes tuples of arrays for free.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # Only the entry point calls it.
 _C_LIBRARY = {"exp", "log", "pow", "sqrt"}
 """All that a kernel may call. numba's own support code is not there when a kernel runs."""
 
@@ -81,8 +82,7 @@ def _compiled(function: Any) -> Any:
         elif isinstance(value, FunctionType) and value.__module__ == vectors.__name__:
             namespace[name] = getattr(intrinsics, value.__name__)
     types = tuple(map(_numba_type, signature.parameter_types(function)))
-    options = _OPTIONS | getattr(function, "numba_options", {})
-    decorator = numba.njit([types], no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
+    decorator = numba.njit([types], **_OPTIONS, **getattr(function, "numba_options", {}))
     return decorator(FunctionType(function.__code__, namespace))
 
 

@@ -58,8 +58,7 @@ def tree_name(question: Question) -> str:
     takes it over finishes that. So a run whose memory may not hold the balls has trees of its own.
     """
     graph, name = question.part.graph, str(question.strategy)
-    memory = question.memory if question.options.shaving else 0
-    if (radii := balls.radii_allowed(graph, question.candidate, memory)) is not None:
+    if (radii := balls.radii_allowed(graph, question.candidate, question.memory)) is not None:
         name += f" with {radii} radii"
     return name + name_suffix(question.part)
 

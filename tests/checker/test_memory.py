@@ -13,7 +13,7 @@ from tests.checker.prover import packed
 
 CAPPED = """
 import resource, sys, psutil
-import bwbb.checker.leaves, bwbb.checker.rup
+import bwbb.checker.leaves, bwbb.checker.rup, bwbb.kernels.loader
 from bwbb.checker.verdict import verify
 from bwbb.families import generate
 graph = generate("path", [int(sys.argv[1])])

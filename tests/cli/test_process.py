@@ -80,7 +80,7 @@ def test_the_shell_completes(typed, offered):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
-@pytest.mark.parametrize("megabytes", [70, 200, 300, 450])
+@pytest.mark.parametrize("megabytes", [70, 200, 450, 600])
 def test_too_little_address_space_gives_an_answer_or_one_line(cli, megabytes):
     line = ["bash", "-c", f'ulimit -v {megabytes * 1000}; "$@"', "", *BWBB, "solve", "-q"]
     done = subprocess.run([*line, "torus.mtx"], capture_output=True, text=True)

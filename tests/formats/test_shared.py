@@ -60,7 +60,9 @@ def test_files_that_invite_a_wrong_reading(path, row):
         return [graph.vertices, graph.edges, graph.bandwidth(), exact_bandwidth(graph)]
 
     if row["expect"] == "refuse":
-        with pytest.raises(InputError, match=r"9 x 5|tree decomposition"):
+        with pytest.raises(
+            InputError, match=r"9 x 5|tree decomposition|cell B1 .* (#DIV/0!|without a saved value)"
+        ):
             read(path)
         return
     expected = [int(row[key]) for key in ("vertices", "edges", "given_bandwidth", "bandwidth")]

@@ -149,7 +149,7 @@ def test_a_target_is_chosen_only_if_the_processor_has_all_its_features(monkeypat
 
 
 def test_a_kernel_that_may_raise_is_refused_in_one_line(project):
-    project.edit("asking.py", "-> int:\n", "-> int:\n    raise ValueError\n")
+    project.edit("asking.py", "-> int:\n", "-> int:\n    assert answer() < 0\n")
     assert project.run() == ["compiled"]
     assert "cannot be compiled: TypeError: ask-" in project.done.stderr
 

@@ -16,7 +16,7 @@ fi
 version=$(basename "$(readlink root/usr/bin/python3)" | sed 's/python//')
 
 if [ ! -d site ]; then
-    python3 -m pip install -q --no-compile --target site --only-binary :all: \
+    python3 -m pip install -q --no-compile --no-warn-conflicts --target site --only-binary :all: \
         --python-version "$version" --platform manylinux2014_aarch64 \
         --platform=manylinux_2_2{7,8}_aarch64 $(python3 "$project/tests/platforms/requirements.py")
 fi

@@ -8,8 +8,6 @@ import tempfile
 import warnings
 from pathlib import Path
 
-import psutil
-
 import bwbb
 from bwbb.workers import local
 
@@ -25,16 +23,19 @@ with tempfile.TemporaryDirectory() as folder:
     assert (result.lower, result.upper) == (13, 13) and bwbb.verify(graph, certificate)
     assert bwbb.solve(graph, **keywords).stats.work == 0
 
+    pressed = []
+
     def interrupt(progress):
-        if progress.activity.startswith("clause") and len(psutil.Process().children()) == 2:
+        if progress.activity.startswith("clause") and progress.lower > 29 and not pressed:
+            pressed.append(progress)
             if sys.platform == "win32" and sys.stdin.isatty():
                 os.kill(0, signal.CTRL_C_EVENT)  # As the keyboard does, to the whole console.
             else:
                 signal.raise_signal(signal.SIGINT)
 
     graph = bwbb.generate("hypercube", 7, shuffle=1)
-    result = bwbb.solve(graph, threads=2, progress=interrupt, check=False, **keywords)
+    result = bwbb.solve(graph, threads=2, time_limit=60, progress=interrupt, **keywords)
     verdict = bwbb.verify(graph, certificate)
-    print(result.status, result.lower, result.upper, "|", verdict.reason)
+    print(len(pressed), result.status, result.lower, result.upper, "|", verdict.reason)
     assert result.status == "interrupted" and verdict.lower == result.lower
 print("passed")

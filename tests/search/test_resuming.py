@@ -10,6 +10,7 @@ import pytest
 from bwbb.cache import Cache, describe_graph
 from bwbb.families import generate
 from bwbb.formats import write_graph
+from bwbb.machine import PROCESS_BYTES
 from bwbb.methods import clauses
 from bwbb.methods.clauses import learning
 from bwbb.methods.duals.node_solver import NodeSolver
@@ -140,3 +141,27 @@ def test_clause_learning_carries_on_from_its_log(cache, tmp_path, monkeypatch):
         assert not database.execute("SELECT 1 FROM steps WHERE length(node) > 16").fetchall()
         orphans = "SELECT 1 FROM evidence WHERE name NOT IN (SELECT evidence FROM steps)"
         assert not database.execute(orphans).fetchall()
+
+
+def test_a_node_that_was_paused_while_shaving_is_not_left_to_a_run_without_balls(
+    tmp_path, monkeypatch
+):
+    graph = generate("regular", [26, 5, 1])
+    settings = {"prune": (), "heuristics": False, "cheap_bounds": False, "check": False}
+    bandwidth = run(graph, **settings).lower
+    for limit in range(1, 200, 25):
+        settings |= {"cache": tmp_path / f"{limit}.sqlite", "decide": bandwidth - 1}
+        with monkeypatch.context() as patch:  # Tasks so short that most end in mid-shave.
+            patch.setattr("bwbb.tree.propagation.STEPS_PER_UNIT", 100)
+            patch.setattr("bwbb.tree.shaving.LEAST_WORK", 0)
+            assert run(graph, work_limit=limit, **settings).lower < bandwidth
+        resumed = run(graph, memory_limit=PROCESS_BYTES, certificate=tmp_path / "proof", **settings)
+        assert resumed.lower == bandwidth
+
+
+def test_a_run_without_balls_certifies_from_the_closed_tree_of_one_with_them(cache, tmp_path):
+    run(EASY, cache=cache)
+    again = run(
+        EASY, cache=cache, memory_limit=PROCESS_BYTES, check=False, certificate=tmp_path / "proof"
+    )
+    assert (again.lower, again.stats.work) == (11, 0)

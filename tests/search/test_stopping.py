@@ -1,10 +1,12 @@
 import errno
 import os
 import signal
+import threading
 
 import numpy as np
 import pytest
 
+import bwbb
 from bwbb import clock
 from bwbb.errors import InputError
 from bwbb.families import generate
@@ -17,7 +19,8 @@ def summary(result):
     return result.lower, result.upper, result.order.tolist(), result.lower_reason, result.stats
 
 
-def test_a_work_limit_repeats_exactly_across_the_move_to_a_worker():
+def test_a_work_limit_repeats_exactly_across_the_move_to_a_worker(monkeypatch):
+    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 1000)
     first, second = (run(HARD, work_limit=1500) for _ in range(2))
     assert first.status == "work_limit"
     assert summary(first) == summary(second)
@@ -95,3 +98,23 @@ def test_a_certificate_that_cannot_be_written_does_not_cost_the_result(
     assert result.lower == result.upper == 9
     assert ["No space left" in str(error) for error in errors] == [True]
     assert not list(tmp_path.iterdir())
+
+
+def test_reorder_stops_when_its_gains_have():
+    result = bwbb.reorder(generate("grid", [20, 40], shuffle=1))
+    assert (result.upper, result.status) == (20, "heuristic")
+    assert result.stats.work < 3000  # 30 for each vertex would be 24,000.
+
+
+def test_ctrl_c_is_heard_while_a_root_is_being_propagated(monkeypatch):
+    released = threading.Event()
+
+    def endless(*_):
+        signal.raise_signal(signal.SIGINT)
+        assert released.wait(60)
+
+    monkeypatch.setattr("bwbb.tree.windows.propagated", endless)
+    try:
+        assert run(HARD).status == "interrupted"
+    finally:
+        released.set()

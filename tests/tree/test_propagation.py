@@ -40,7 +40,7 @@ def test_a_stretch_is_called_crowded_exactly_when_one_is():
             if np.count_nonzero((first >= low) & (last <= high)) > high - low + 1
         ]
         deadlines = np.array([last, size - 1 - first])
-        found = propagation.crowded_stretch.py_func(
+        found = propagation.crowded_stretch(
             Propagator.of(Graph.from_edges(size, [], []), 1), deadlines
         )
         assert found in (overfull or [0])

@@ -13,6 +13,7 @@ import pytest
 from bwbb.errors import InputError
 from bwbb.families import generate
 from bwbb.formats import write_graph
+from bwbb.processes import python_process
 from bwbb.workers import cluster
 from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, command, run, wait_for
 
@@ -46,7 +47,8 @@ def test_no_worker_outlives_its_parent(stop, tmp_path):
         assert (parent.returncode, json.loads(output)["status"]) == (130, "interrupted")
 
 
-def test_a_killed_worker_is_replaced(tmp_path):
+def test_a_killed_worker_is_replaced(tmp_path, monkeypatch):
+    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 500)
     killed = []
 
     def kill_one(progress):
@@ -117,3 +119,16 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(InputError, match=f"--scheduler {address}: cannot connect"):
             run(generate("torus", [6]), scheduler=address)
+
+
+@pytest.mark.parametrize(
+    ("system", "expected"),
+    [("win32", {"creationflags": 0x200}), ("linux", {"start_new_session": True})],
+)
+def test_a_worker_is_out_of_the_reach_of_ctrl_c(monkeypatch, system, expected):
+    monkeypatch.setattr("subprocess.CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr("subprocess.Popen", lambda *_, **keywords: keywords)
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.platform", system)
+        keywords = python_process("bwbb.workers.jobs", {})
+    assert expected.items() <= keywords.items()

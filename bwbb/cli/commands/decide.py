@@ -1,6 +1,6 @@
 """bwbb decide"""
 
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context
@@ -49,7 +49,8 @@ def decide(
             cache=caching.path(),
             certificate=certificate,
             mesh=outputs.mesh,
-            outputs=astuple(replace(outputs, mesh=None)),
+            node_map=outputs.node_map,
+            outputs=outputs.own_paths,
             progress=display.update,
             warn=display.warn,
             refuse=unwritten.append,

@@ -42,6 +42,11 @@ def check_edge_list(listing: Listing) -> None:
     skipped = ends[0]
     if any(map(names.is_quantity, header[skipped + 2 : skipped + 3])):
         return
+    if _is_padded_list(listing):
+        raise InputError(
+            "a row could be a vertex and its neighbours, or an element's nodes; "
+            f"say --format adjacency-list, --format elements {_OR_EDGES}"
+        )
     columns = listing.columns[skipped:]
     if len(columns) < 3:
         return
@@ -67,6 +72,15 @@ def check_edge_list(listing: Listing) -> None:
             f"looks like a labelled matrix of {len(labels)} x {len(values)}, and bandwidth needs "
             f"a square one; if it is a list, say --columns {_OR_EDGES}"
         )
+
+
+def _is_padded_list(listing: Listing) -> bool:
+    """Whether the rows are filled to different lengths, and most further cells name a vertex."""
+    rows = [row.cells[: row.width] for row in listing.sample]
+    vertices = {cell for row in rows for cell in row[:2]}
+    further = [cell in vertices for row in rows for cell in row[2:] if cell]
+    are_sets = all(len(set(row[1:])) == len(row) - 1 for row in rows)
+    return are_sets and len(set(map(len, rows))) > 1 and 2 * sum(further) > len(further)
 
 
 def _check_labels(listing: Listing) -> None:

@@ -248,6 +248,10 @@ def _labels_match(rows: list[Row]) -> bool:
     names = {row.cells[0].casefold() for row in rows[1:]} - {""}
     if is_value(corner) or len(rows) < 3 or len(names) < len(rows) - 2:
         return False
+    if corner and all(
+        map(_is_mark, [corner, *columns, *names])
+    ):  # As in a table of TRUE and FALSE.
+        return False
     if len(rows[0].cells) < len(rows[1].cells):  # There is no corner cell.
         columns.append(corner)
     matched = names.intersection(columns)

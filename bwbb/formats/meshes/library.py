@@ -10,9 +10,12 @@ from typing import Any
 
 from bwbb.errors import InputError
 from bwbb.formats.meshes.kinds import KINDS
-from bwbb.formats.source import import_extra, library_errors, missing_extra
+from bwbb.formats.meshes.mesh import Mesh
+from bwbb.formats.source import import_extra, missing_extra
 
-_FROM_TEXT = ("nastran", "tecplot", "su2", "avs", "permas", "ansys", "off")
+_INCOMPLETE = re.compile(r"not closed|skip|ignor|unsupported|not supported|cannot handle", re.I)
+_LATER_TIMES = "Skipping some time data"
+_FROM_TEXT = ("tecplot", "su2", "avs", "permas", "ansys", "off")
 _FROM_BYTES = ("ply", "fluent", "kratos")
 
 
@@ -46,27 +49,35 @@ def module(kind: str) -> Any:
     return import_extra(f"meshlane.{KINDS[kind].module}", "a mesh")
 
 
+def unreadable(kind: str) -> InputError:
+    return InputError(
+        f"is a damaged {kind} file, or holds what bwbb does not read in one; "
+        "convert it to Gmsh or VTU with the program that wrote it"
+    )
+
+
 @contextmanager
-def calling(kind: str, verb: str = "read") -> Iterator[list[str]]:
-    """Gives a list, which holds the library's warnings once the block ends."""
-    printed, found = io.StringIO(), list[str]()
+def calling(kind: str, failure: InputError | None = None) -> Iterator[io.StringIO]:
+    """Gives what the library prints. Its own words for a failure would mean little to a user."""
+    printed = io.StringIO()
     with (
-        library_errors(kind, verb),
         redirect_stderr(printed),
         redirect_stdout(printed),
         warnings.catch_warnings(action="ignore"),
     ):
         try:
-            yield found
+            yield printed
         except ModuleNotFoundError as error:
             raise missing_extra(error.name or "a library", kind) from None
-    words = " ".join(re.sub(r"\x1b\[[\d;]*m", "", printed.getvalue()).split())
-    found += dict.fromkeys(warning.strip() for warning in words.split("Warning:")[1:])
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise (failure or unreadable(kind)) from error
 
 
-def load(kind: str, path: Path) -> tuple[Any, list[str]]:
+def load(kind: str, path: Path) -> Mesh:
     read = module(kind).read
-    with calling(kind) as warned:
+    with calling(kind) as printed:
         if kind in _FROM_TEXT:
             with _Text(open(path, "rb"), encoding="utf-8") as text:
                 mesh = read(text)
@@ -75,4 +86,7 @@ def load(kind: str, path: Path) -> tuple[Any, list[str]]:
                 mesh = read(data)
         else:
             mesh = read(str(path))
-    return mesh, warned
+    # meshlane only prints that it has left something out. `exodus.py` names the later times.
+    if _INCOMPLETE.search(" ".join(printed.getvalue().split()).replace(_LATER_TIMES, "")):
+        raise unreadable(kind)
+    return Mesh.of(mesh)

@@ -9,7 +9,7 @@ from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.source import quoted
 
 
-def between(given: Mesh, found: Mesh, kind: str) -> list[str]:
+def between(given: Mesh, found: Mesh) -> list[str]:
     lost = list(given.unread)
     width = max(given.points.shape[1], found.points.shape[1])
     points = (
@@ -18,9 +18,7 @@ def between(given: Mesh, found: Mesh, kind: str) -> list[str]:
     if not _agree(*points):
         lost.append("the coordinates to the last digit")
     lost += [f"all {shape} elements" for shape in _counts(given) - _counts(found)]
-    if given.element_types and kind != "abaqus":
-        lost.append("Abaqus's element types")
-    if given.periodic and not found.periodic:
+    if given.periodic:  # Gmsh itself skips them in the version 2.2 that meshlane writes.
         lost.append("the periodic links")
     for thing, ours, theirs in zip(
         ("point data", "cell data", "field data", "point set", "cell set"),

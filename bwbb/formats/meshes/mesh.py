@@ -1,15 +1,15 @@
-"""A mesh as it was read, its graph, and its renumbering."""
+"""A bare mesh, which is what passes from one format to another."""
 
-from collections.abc import Hashable, Iterator
-from copy import deepcopy
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.errors import InputError
-from bwbb.formats.content import Edges
 from bwbb.graph import invert
 
 
@@ -26,8 +26,6 @@ class Mesh:
     cell_sets: dict[str, list] = field(default_factory=dict)
     periodic: list = field(default_factory=list)
     """Gmsh's links. The last item of each holds pairs of nodes."""
-    element_types: tuple[str, ...] = ()
-    """Abaqus's name for the elements of each block."""
     unread: tuple[str, ...] = ()
     """What else the file held."""
 
@@ -45,15 +43,20 @@ class Mesh:
             other.gmsh_periodic or [],
         )
 
-    def edges(self, labels: tuple[Hashable, ...] | None = None) -> Edges:
-        blocks = list(self.blocks())
-        for block in blocks:
-            if block.dtype.kind not in "iu" or block.min() < 0 or block.max() >= len(self.points):
-                raise InputError("an element names a node that the mesh lacks")
-        return replace(Edges.of_elements(len(self.points), blocks, labels), mesh=self)
-
-    def blocks(self) -> Iterator[NDArray]:
+    def elements(self) -> list[NDArray]:
         """The nodes of the elements, in arrays with a row for each."""
+        return [self._checked(block, "an element") for block in self._blocks()]
+
+    def periodic_pairs(self) -> list[NDArray]:
+        links = (np.reshape(link[-1], (-1, 2)) for link in self.periodic)
+        return [self._checked(pairs, "a periodic link") for pairs in links if pairs.size]
+
+    def _checked(self, nodes: NDArray, thing: str) -> NDArray:
+        if nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= len(self.points):
+            raise InputError(f"{thing} names a node that the mesh lacks")
+        return nodes
+
+    def _blocks(self) -> Iterator[NDArray]:
         for shape, nodes in self.cells:
             if shape.startswith("polyhedron"):  # Each is a list of faces.
                 nodes = [np.unique(np.concatenate(faces)) for faces in nodes]
@@ -84,5 +87,10 @@ class Mesh:
         )
 
 
-def from_object(other: Any) -> Edges:
-    return deepcopy(Mesh.of(other)).edges()
+def shortened(coordinate: float, length: int) -> str:
+    """With a decimal point, and with as many digits as fit in `length` characters."""
+    if not math.isfinite(coordinate):
+        raise InputError("a coordinate is not finite")
+    exact = repr(float(coordinate))
+    roundings = (f"{coordinate:#.{digits}g}" for digits in range(17, 0, -1))
+    return next(text for text in chain([exact], roundings) if "." in text and len(text) <= length)

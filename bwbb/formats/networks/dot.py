@@ -1,74 +1,181 @@
-"""Graphviz's DOT, parsed by pydot.
+"""Graphviz's DOT, by the grammar of "DOT Language" in its documentation.
 
-NetworkX's converter leaves out what is inside subgraphs, and takes a port for part of a name.
+pydot refuses lists of nodes and negative numerals, and forgets a subgraph that is opened again.
 """
 
 import re
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, product
+from typing import NamedTuple
 
 from bwbb.errors import InputError
 from bwbb.formats.content import Edges, edges_by_name, note_further_graphs, weight_array
-from bwbb.formats.source import Source, import_extra, library_errors
+from bwbb.formats.limits import MOST_DEPTH, check_size
+from bwbb.formats.source import Source, quoted
 
 START = re.compile(
     rb'(?:\s|(?://|#).*|/\*(?s:.*?)\*/)*+(?:strict\s+)?(?:di)?graph\s*(?:[^\s{"\[]+|"[^"]*")?\s*\{',
     re.I,
 )
-_NAME = re.compile(r'"((?:[^"\\]|\\.)*)"|(<.*>|[^:]*)', re.S)
+_TOKEN = re.compile(
+    r"""(?:[ \t\n\f\v]|(?://|\#).*|/\*(?s:.*?)\*/)*+
+    (?: (?P<name>[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*|-?(?:\.\d+|\d+\.?\d*)(?![\w.]))
+      | "(?P<string>(?:[^"\\]|\\(?s:.))*+)"
+      | (?P<mark>--|->|[<{}\[\]=;,:+]|\Z|\S{1,50}) )""",
+    re.X | re.A,
+)
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_NAME, _END = "a name", ""
 
 
-class _Collector:
-    def __init__(self) -> None:
-        self.nodes: dict[str, None] = {}
+class _Token(NamedTuple):
+    kind: str
+    """A keyword, a mark, _NAME or _END."""
+    text: str
+    start: int
+
+
+@dataclass
+class _Subgraph:
+    weight: str | None = None
+    """What its `edge` statements have set."""
+    members: dict[str, None] = field(default_factory=dict)
+    children: dict[str, "_Subgraph"] = field(default_factory=dict)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._text, self._offset = text, 0
+        self._next = self._scan()
+        self._open: list[_Subgraph] = []
+        self._arrow = "--"
         self.ends: list[str] = []
         self.weights: list[str | None] = []
-        self.walked: dict[int, list[str]] = {}
 
-    def walk(self, graph: Mapping[str, Any], weight: str | None) -> list[str]:
-        """Collect a graph's or a subgraph's statements in their order, and return its nodes."""
-        if id(graph) in self.walked:  # The middle of a chain ends one edge and starts another.
-            return self.walked[id(graph)]
-        kinds = (graph[kind].values() for kind in ("nodes", "edges", "subgraphs"))
-        statements = [each for kind in kinds for same in kind for each in same]
-        members: list[str] = []
-        for statement in sorted(statements, key=lambda each: each.get("sequence") or 0):
-            own = statement["attributes"].get("weight")
-            own = weight if own is None else str(own).strip('"')
-            if statement["type"] == "edge":
-                tails, heads = (self._vertices(end, weight) for end in statement["points"])
-                self.ends += [end for tail in tails for head in heads for end in (tail, head)]
-                self.weights += [own] * (len(tails) * len(heads))
-                members += tails + heads
-            elif statement["type"] != "node":
-                members += self.walk(statement, weight)
-            elif statement["name"].lower() == "edge":
-                weight = own
-            elif statement["name"].lower() not in ("node", "graph"):
-                members += self._vertices(statement["name"], weight)
-        self.walked[id(graph)] = list(dict.fromkeys(members))
-        return self.walked[id(graph)]
+    @property
+    def is_done(self) -> bool:
+        return self._next.kind == _END
 
-    def _vertices(self, end: Any, weight: str | None) -> list[str]:
-        if not isinstance(end, str):
-            return self.walk(end, weight)
-        match = _NAME.match(end)
-        assert match
-        name = match[2] if match[1] is None else match[1].replace('\\"', '"')
-        self.nodes[name] = None
-        return [name]
+    def graph(self) -> Edges:
+        self.ends, self.weights = [], []
+        self._accept("strict")
+        directed = self._expect("graph", "digraph").kind == "digraph"
+        self._arrow = "->" if directed else "--"
+        if self._next.kind == _NAME:
+            self._name()
+        return edges_by_name(list(self._body(_Subgraph())), self.ends, directed)
+
+    def _body(self, subgraph: _Subgraph) -> dict[str, None]:
+        if len(self._open) > MOST_DEPTH:
+            raise self._error(f"nests subgraphs more than {MOST_DEPTH} deep")
+        self._expect("{")
+        self._open.append(subgraph)
+        while not self._accept("}"):
+            self._statement()
+            self._accept(";")
+        return self._open.pop().members
+
+    def _statement(self) -> None:
+        if defaults := self._accept("graph", "node", "edge"):
+            if (weight := self._weight()) is not None and defaults.kind == "edge":
+                self._open[-1].weight = weight
+            return
+        first = self._name() if self._next.kind == _NAME else None
+        if first is not None and self._accept("="):
+            self._name()
+            return
+        chain = [self._vertices(first)]
+        while self._accept(self._arrow):
+            chain.append(self._vertices(None))
+        weights = self._weight(), *(subgraph.weight for subgraph in reversed(self._open))
+        weight = next((each for each in weights if each is not None), None)
+        for tails, heads in pairwise(chain):
+            check_size(0, len(self.weights) + len(tails) * len(heads))
+            self.ends += [end for edge in product(tails, heads) for end in edge]
+            self.weights += [weight] * (len(tails) * len(heads))
+
+    def _vertices(self, first: str | None) -> dict[str, None]:
+        """Those of a subgraph, or of a list of nodes whose `first` name may have been read."""
+        if first is None and self._next.kind in ("subgraph", "{"):
+            subgraph = _Subgraph()
+            if self._accept("subgraph") and self._next.kind == _NAME:
+                subgraph = self._open[-1].children.setdefault(self._name(), subgraph)
+            return self._body(subgraph)
+        names = {self._name() if first is None else first: None}
+        while mark := self._accept(":", ","):
+            name = self._name()
+            if mark.kind == ",":  # A colon is followed by a port, which is no part of the name.
+                names[name] = None
+        for subgraph in self._open:
+            subgraph.members |= names
+        return names
+
+    def _weight(self) -> str | None:
+        """Read any lists of attributes, and return the last weight among them."""
+        weight = None
+        while self._accept("["):
+            while not self._accept("]"):
+                key = self._name()
+                value = self._name() if self._accept("=") else "true"
+                weight = value if key == "weight" else weight
+                self._accept(",", ";")
+        return weight
+
+    def _name(self) -> str:
+        name = self._expect(_NAME).text
+        while self._accept("+"):
+            name += self._expect(_NAME).text
+        return name
+
+    def _accept(self, *kinds: str) -> _Token | None:
+        if (token := self._next).kind not in kinds:
+            return None
+        self._next = self._scan()
+        return token
+
+    def _expect(self, *kinds: str) -> _Token:
+        if (token := self._accept(*kinds)) is None:
+            found = "the end of the file" if self.is_done else quoted(self._next.text)
+            raise self._error(f"expected {' or '.join(kinds)}, found {found}")
+        return token
+
+    def _error(self, cause: str) -> InputError:
+        line = self._text.count("\n", 0, self._next.start) + 1
+        return InputError(f"line {line}: {cause}")
+
+    def _scan(self) -> _Token:
+        match = _TOKEN.match(self._text, self._offset)
+        assert match and match.lastgroup
+        text, start, self._offset = (
+            match[match.lastgroup],
+            match.start(match.lastgroup),
+            match.end(),
+        )
+        if match.lastgroup == "string":
+            escapes = {'\\"': '"', "\\\n": ""}
+            return _Token(
+                _NAME, re.sub(r"(?s)\\.", lambda at: escapes.get(at[0], at[0]), text), start
+            )
+        if match.lastgroup == "name":
+            return _Token(text.lower() if text.lower() in _KEYWORDS else _NAME, text, start)
+        if text == "<":  # Angle brackets quote a name, and may nest.
+            depth = 1
+            for bracket in re.compile("[<>]").finditer(self._text, self._offset):
+                depth += 1 if bracket[0] == "<" else -1
+                if not depth:
+                    self._offset = bracket.end()
+                    return _Token(_NAME, self._text[start + 1 : bracket.start()], start)
+        return _Token(text, text, start)
 
 
 def read(source: Source) -> Edges:
-    parser = import_extra("pydot.dot_parser", "a DOT file")
-    found = _Collector()
-    with library_errors("DOT"):
-        # pydot's own entry point prints its errors, and ignores what it cannot parse at the end.
-        graphs = parser.GraphParser.parser.parse_string(source.text.decode(), parse_all=True)
-        if not graphs:
-            raise InputError("holds no graph")
-        found.walk(graphs[0].obj_dict, None)
-    note_further_graphs(len(graphs) - 1, source.notes)
-    edges = edges_by_name(list(found.nodes), found.ends, graphs[0].get_type() == "digraph")
-    return replace(edges, weights=weight_array(found.weights)) if source.weighted else edges
+    parser = _Parser(source.text.decode())
+    edges = parser.graph()
+    if source.weighted:
+        edges = replace(edges, weights=weight_array(parser.weights))
+    further = 0
+    while not parser.is_done:
+        parser.graph()
+        further += 1
+    note_further_graphs(further, source.notes)
+    return edges

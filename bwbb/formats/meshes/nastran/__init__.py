@@ -1,0 +1,1 @@
+"""Nastran's input files."""
