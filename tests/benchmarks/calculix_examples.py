@@ -20,6 +20,11 @@ from bwbb.api.finishing import MeshOutputs
 from tests.models.calculix import differences, read_node_map, run_ccx
 
 EXAMPLES = Path("/usr/share/doc/calculix-ccx-test/examples/test")
+UNDETERMINED = {
+    "beampic": "its iterative solver stops 0.2% short of the solution",
+    "truss": "nothing holds the twist of its bars, which moves the nodes that CalculiX adds",
+}
+"""The examples whose own results are not determined up to rounding."""
 
 
 def content(name):
@@ -56,6 +61,8 @@ def judge(folder, name):
     if not run_ccx(new):
         return "DIFFERENT", "ccx does not finish"
     differing, tables = differences(old, new, read_node_map(outputs.node_map))
+    if differing and name in UNDETERMINED:
+        return "different, as its results are not determined:", UNDETERMINED[name]
     if differing:
         return "DIFFERENT", f"{len(differing)} of {tables} tables, first {differing[0]!r}"
     return "same results" if tables else "written, but ccx gives no results to compare", ""

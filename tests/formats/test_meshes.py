@@ -104,13 +104,13 @@ def test_gmsh_data_follows_its_tags(read_file, tmp_path):
     assert np.concatenate(mesh.cell_data["c"]).tolist() == [0.75, 0.5]
 
 
-def test_a_deck_keeps_its_sets_and_types_and_names_the_rest(read_file, tmp_path):
-    with pytest.warns(UserWarning, match=r"will not keep \*MATERIAL, \*BOUNDARY\.$"):
-        result = bwbb.reorder(read_file(DECK), method="rcm", mesh=tmp_path / "new.inp")
-    mesh = bwbb.read(tmp_path / "new.inp").mesh
-    assert mesh.element_types == ("CPE3", "SPRINGA")
-    assert sorted(result.order[mesh.point_sets["held"]]) == [0, 2, 3]
-    assert [list(part) for part in mesh.cell_sets["plate"]] == [[0], []]
+def test_a_converted_deck_keeps_its_sets_and_names_the_rest(read_file, tmp_path):
+    lost = r"will not keep the element types, the element numbers, \*MATERIAL, \*BOUNDARY\.$"
+    with pytest.warns(UserWarning, match=lost):
+        result = bwbb.reorder(read_file(DECK), method="rcm", mesh=tmp_path / "new.vtu")
+    mesh = meshio.read(tmp_path / "new.vtu")
+    assert sorted(result.order[mesh.point_data["held"] == 1]) == [0, 2, 3]
+    assert [list(part) for part in mesh.cell_data["plate"]] == [[1], [0]]
 
 
 def test_each_instance_of_a_part_has_its_own_nodes(read_file):
@@ -132,14 +132,15 @@ def test_sets_become_data_where_a_format_has_none(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (DECK.replace("SPRINGA", "U1"), "line 13: the element type 'U1'"),
-        (DECK + "*Include, input=more.inp\n", "line 22: .* not in the file"),
+        (DECK.replace("CPE3", "U1"), "line 10: .* how many nodes .* 'U1'"),
+        (DECK + "*Include, input=more.inp\n", "line 22: .* no such file"),
+        (DECK + "*Ngen\n1, 4\n", "line 22: .* not in the file"),
         (GMSH[: GMSH.index("$EndElements")], "not closed"),
         (GMSH.replace("30 40\n", "30 35\n"), "a node that the mesh lacks"),
         (TEXTS["obj"] + "f 1 2 5\n", "line 9: names a vertex"),
         (TEXTS["off"][:-6], "2 faces announced, 1 found"),
-        (TEXTS["nastran"].replace("CROD", "CELAS2"), "has 'CELAS2'"),
-        ("BEGIN BULK\n", "ends too early"),
+        (TEXTS["nastran"].replace("CROD", "CWELD"), "line 7: CWELD may be an element"),
+        ("BEGIN BULK\n", "has no elements"),
         ("ply\nformat ascii 1.0\n", "ends too early"),
     ],
 )
@@ -165,8 +166,8 @@ def test_an_output_that_cannot_hold_the_mesh_is_refused_first(name, message, tmp
 @pytest.mark.parametrize(
     ("module", "content"),
     [
-        ("meshlane.gmsh", GMSH),
-        ("pydot.dot_parser", "graph { a -- b }"),
+        ("meshlane.su2", "NDIME= 2\n"),
+        ("vtkmodules.vtkIOLegacy", "# vtk DataFile Version 3.0\n"),
         ("h5py", b"MATLAB 7.3".ljust(124) + b"\0\2IM"),
         ("python_calamine", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
     ],
@@ -175,3 +176,59 @@ def test_a_missing_library_gives_the_install_command(module, content, read_file,
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(InputError, match=r'pip install "\.\[files\]"'):
         read_file(content)
+
+
+ZONE = "ZONE N=3, E=1, F=FEPOINT, ET=TRIANGLE\n0 0\n1 0\n0 1\n1 2 3\n"
+SU2 = (
+    "NDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n0 0\n1 0\n0 1\n"
+    "NMARK= 1\nMARKER_TAG= wall\nMARKER_ELEMS= 1\n3 1 2\n"
+)
+MEDIT = (
+    "MeshVersionFormatted 2\nDimension 2\nVertices\n3\n0 0 0\n1 0 0\n0 1 0\nTriangles\n1\n1 2 3 1\n"
+)
+AVS = "3 1 0 0 0\n30 0 0 0\n10 1 0 0\n20 0 1 0\n1 1 tri 10 20 30\n"
+
+
+def test_every_zone_of_tecplot_is_read(read_file):
+    graph = read_file('VARIABLES = "X", "Y"\n' + 3 * ZONE).graph
+    assert (graph.vertices, graph.edges) == (9, 9)
+
+
+def test_a_loss_within_the_library_is_an_error(read_file, monkeypatch):
+    monkeypatch.setattr("bwbb.formats.meshes.tecplot.zones", lambda text: [text])
+    with pytest.raises(InputError, match="6 nodes announced, 3 found"):
+        read_file('VARIABLES = "X", "Y"\n' + 2 * ZONE)
+
+
+def test_su2_keeps_the_names_of_its_markers(read_file, tmp_path):
+    result = bwbb.reorder(read_file(SU2), method="rcm", mesh=tmp_path / "new.su2")
+    one, other = result.position[[1, 2]]
+    assert (
+        f"MARKER_TAG= wall\nMARKER_ELEMS= 1\n3 {one} {other}\n"
+        in (tmp_path / "new.su2").read_text()
+    )
+
+
+def test_the_sections_that_medit_loses_are_named(read_file, tmp_path):
+    input = read_file(MEDIT + "Corners\n1\n2\nRequiredVertices\n1\n3\nEnd\n", "a.mesh")
+    with pytest.warns(UserWarning, match="keep the section Corners, the section RequiredVertices"):
+        bwbb.reorder(input, method="rcm", mesh=tmp_path / "new.mesh")
+
+
+@pytest.mark.parametrize("text", [MEDIT + "Unheard\n1\n", "mesh3d\nunheard\n", "NDIME= 7\n"])
+def test_no_message_of_the_library_reaches_the_user(text, read_file, capfd):
+    with pytest.raises(InputError, match=r"is a damaged \w+ file, or holds .*that wrote it$"):
+        read_file(text)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "old", "first"),
+    [(GMSH, "a", [10, 20, 30, 40], 1), (AVS, "a.avs", [30, 10, 20], 1), (SU2, "a", [0, 1, 2], 0)],
+)
+def test_the_node_map_has_the_files_own_numbers(text, name, old, first, read_file, tmp_path):
+    result = bwbb.reorder(read_file(text, name), method="rcm", node_map=tmp_path / "map.csv")
+    rows = [f"{was},{now + first}" for was, now in zip(old, result.position, strict=True)]
+    assert (tmp_path / "map.csv").read_text().split() == ["old,new", *rows]
+    with pytest.raises(InputError, match="--node-map needs a mesh"):
+        bwbb.solve(np.eye(2), node_map=tmp_path / "map.csv")

@@ -150,7 +150,7 @@ def test_what_is_dropped_or_assumed_is_said(text, note, read_file):
         ("0 1 0 1 1\n1 0 1 0 0\n0 1 0 0 1\n", "3 x 5"),
         (SAMPLES["table"] + "e,2,0,4.5,0\n", "line 6: the row 'e' has no column"),
         ('{"a": [1, 2]}', "not a node-link graph"),
-        ("digraph G {\na -> b\n} c -> d\n", "DOT.*line:3"),
+        ("digraph G {\na -> b\n} c -> d\n", "line 3: expected graph or digraph"),
         ("\x89PNG\0\0\0\0\0\0\0\0", "zero byte"),
     ],
 )

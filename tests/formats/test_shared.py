@@ -75,3 +75,26 @@ def test_files_that_invite_a_wrong_reading(path, row):
             assert numbers() == expected
         except InputError as error:
             assert (option or "convert it") in str(error) or "Matrix Market" in str(error)
+
+
+def models():
+    index = SHARED / "data" / "models" / "INDEX.csv"
+    rows = csv.DictReader(index.read_text().splitlines()) if index.exists() else []
+    return [pytest.param(index.parent / row["file"], row, id=row["file"]) for row in rows]
+
+
+@pytest.mark.filterwarnings("ignore:.*will not keep")
+@pytest.mark.parametrize(("path", "row"), models())
+def test_models_are_read_and_written(path, row, tmp_path):
+    constraints = row["options"] == "--constraints"
+    try:
+        input = bwbb.read(path, constraints=constraints)
+    except InputError as error:
+        assert row["expect"] == "either" and "convert it to" in str(error)
+        return
+    output = tmp_path / f"new{row['written_as']}" if row["written_as"] else None
+    result = bwbb.solve(input, mesh=output)
+    expected = [int(row[key]) for key in ("vertices", "edges", "bandwidth")]
+    assert [result.vertices, result.edges, result.upper] == expected
+    if output:
+        assert bwbb.read(output, constraints=constraints).graph.bandwidth() == result.upper

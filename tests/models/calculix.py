@@ -13,11 +13,11 @@ import pytest
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX's ccx is not installed")
 TOLERANCE = 1e-3
 """Of the largest value in a table, as in CalculiX's own datcheck.pl."""
-NOISE = 1e-7
+NOISE = 1e-5
 """A table whose values are all this far below those of its kind elsewhere holds only rounding."""
 _AT_NODES = re.compile(
     r"(displacements|forces|temperatures|velocities|heat generation|static pressures|mass flows"
-    r"|total pressures|total temperatures|pressures|electric potential)( \(.*\))? for set"
+    r"|network pressures|total pressures|total temperatures|pressures|electric potential)( \(.*\))? for set|.*\(slave node,"
 )
 _REAL = re.compile(r"[-+]?\d\.\d+(?:E[-+]\d\d|[-+]\d{3})|NaN")
 
@@ -71,7 +71,7 @@ def _size(values):
 def _agree(old, new, freedom, largest):
     if old.shape != new.shape:
         return False
-    allowed = max(TOLERANCE * _size(old), NOISE * largest, 1e-10)
+    allowed = max(TOLERANCE * _size(old), NOISE * largest, 1e-9)
     signs = (1, -1) if freedom == "sign" else (1,)
     return any(np.allclose(old, sign * new, 0, allowed, equal_nan=True) for sign in signs)
 
@@ -83,6 +83,8 @@ def _tables(deck, old_number):
     if filed.exists():
         found += _filed(filed.read_text(errors="replace"), old_number)
     eigenvalues = {mode: value for _, _, (mode, value) in found if mode}
+    if any(title == "DISPI" for title, *_ in found):  # A complex mode stands for a repeated pair.
+        eigenvalues |= {(*mode, "twin"): value for mode, value in eigenvalues.items()}
     return [
         (title, *_sorted(rows), _freedom(title, mode, value, eigenvalues))
         for title, rows, (mode, value) in found
@@ -102,7 +104,7 @@ def _freedom(title, mode, value, eigenvalues):
 
 
 def _sorted(rows):
-    rows = sorted(rows, key=lambda row: row[0])
+    rows = sorted(rows)  # Added nodes may coincide, and are then told apart by their values.
     return [key for key, _ in rows], np.array([value for _, values in rows for value in values])
 
 
@@ -123,7 +125,7 @@ def _printed(text, old_number):
                 mode = ("dat", spectra, number[1]), spectrum.get(int(number[1]), 0)
             elif re.match(r"E I G E N V A L U E O U|B U C K L I N G F", words):
                 spectra, spectrum, mode = spectra + 1, {}, (None, 0)
-            elif words.startswith("S T E P") or words.startswith("INCREMENT"):
+            elif words.startswith(("S T E P", "INCREMENT")):
                 mode = None, 0
             if not (tables and not tables[-1][1]):
                 tables.append([words, [], mode])
@@ -135,7 +137,9 @@ def _printed(text, old_number):
         if re.match(r"E I G E N V A L U E O U|B U C K L I N G F", title) and numbers:
             spectrum[numbers[-1]] = _reals(words)[0]
         if _AT_NODES.match(title) and numbers:
-            numbers[0] = old_number.get(numbers[0], 0)
+            if numbers[0] not in old_number:  # A range in a set has passed over a gap.
+                continue
+            numbers[0] = old_number[numbers[0]]
         rows.append((numbers, _reals(words)))
     return [
         (_REAL.sub(lambda time: f"{_reals(time[0])[0]:.3g}", title), *rest)

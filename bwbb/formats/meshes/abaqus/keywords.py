@@ -13,6 +13,8 @@ from bwbb.formats.meshes.abaqus.elements import element_rows, element_type
 Fields: TypeAlias = Iterator[tuple[int, Iterable[int]]]
 """Rows, each with the indices of its cells that hold a node or a set of nodes."""
 
+Rule: TypeAlias = Callable[[Deck, Block], Fields]
+
 NODE_PARAMETERS = ("NODE", "REFNODE", "ROTNODE")
 _WITHOUT_NODES = """
     HEADING PREPRINT ASSEMBLY ENDASSEMBLY SYSTEM ELSET PHYSICALCONSTANTS AMPLITUDE TIMEPOINTS
@@ -35,7 +37,7 @@ _WITHOUT_NODES = """
     CHANGESURFACEBEHAVIOR CHANGECONTACTTYPE MODELCHANGE STEP ENDSTEP CONTROLS BULKVISCOSITY
     FIXEDMASSSCALING VARIABLEMASSSCALING DYNAMIC VISCO BUCKLE FREQUENCY COMPLEXFREQUENCY
     MODALDYNAMIC MODALDAMPING STEADYSTATEDYNAMICS HEATTRANSFER COUPLEDTEMPERATURE-DISPLACEMENT
-    UNCOUPLEDTEMPERATURE-DISPLACEMENT ELECTROMAGNETICS CFD GREEN NOANALYSIS SENSITIVITY OBJECTIVE
+    UNCOUPLEDTEMPERATURE-DISPLACEMENT GREEN NOANALYSIS SENSITIVITY OBJECTIVE
     SUBSTRUCTUREGENERATE SUBSTRUCTUREMATRIXOUTPUT VIEWFACTOR VALUESATINFINITY RESTART LOADCASE
     ENDLOADCASE DSLOAD DFLUX DSFLUX SFILM SRADIATE BOUNDARYF EQUATIONF MASSFLOW OUTPUT MONITOR
     NODEFILE NODEOUTPUT NODEPRINT ELFILE ELEMENTOUTPUT ELPRINT FACEPRINT SECTIONPRINT CONTACTFILE
@@ -48,6 +50,10 @@ _NODE_FIRST = """
 _INITIAL_AT_NODES = """
     VELOCITY DISPLACEMENT PRESSURE STATICPRESSURE TOTALPRESSURE MASSFLOW FLUIDVELOCITY TURBULENCE
 """
+_FLUID_SECTIONS = re.compile(
+    "$|INOUT|ABSOLUTETO|RELATIVETO|BLEEDTAP|BRANCH|CARBONSEAL|CHANNEL|CHARACTERISTIC|GASPIPE"
+    "|LABYRINTH|LIQUIDPUMP|MOEHRING|ORIFICE|PIPE|PRESWIRL|RESTRICTOR|VORTEX"
+)
 _INITIAL_AT_ELEMENTS = "STRESS PLASTICSTRAIN SOLUTION HARDENING"
 
 
@@ -107,6 +113,8 @@ def _check_parameters(block: Block) -> None:
         "MPC",
     ):
         raise NotUnderstood("passes node numbers to a user's subroutine")
+    if block.keyword in ("CFD", "ELECTROMAGNETICS"):
+        raise NotUnderstood("gives results in CalculiX that depend on the node numbers")
     if block.keyword == "CLEARANCE" and "TABULAR" in parameters:
         raise NotUnderstood("may name nodes in its table")
     for name, value in parameters.items():
@@ -138,7 +146,15 @@ def _element(deck: Deck, block: Block) -> Fields:
             yield row, range(1 if row == rows[0] else 0, deck.lines[row].count(b",") + 1)
 
 
-def _terms(groups: Callable[[Deck, Block], Iterator[list[tuple[int, int]]]]) -> "Rule":
+def _fluid_section(deck: Deck, block: Block) -> Fields:
+    kind = block.setting("TYPE")
+    if not _FLUID_SECTIONS.match(kind):
+        raise NotUnderstood(f"may name nodes with TYPE={kind}")
+    indices = [0, 1] if "FLEXIBLE" in kind else [4, 5] if kind.startswith("MOEHRING") else []
+    return ((row, indices) for row in block.rows[:1])
+
+
+def _terms(groups: Callable[[Deck, Block], Iterator[list[tuple[int, int]]]]) -> Rule:
     def fields(deck: Deck, block: Block) -> Fields:
         if "REMOVE" in block.parameters:
             return _first(deck, block)
@@ -147,7 +163,7 @@ def _terms(groups: Callable[[Deck, Block], Iterator[list[tuple[int, int]]]]) -> 
     return fields
 
 
-def _third_if_label(pattern: bytes) -> "Rule":
+def _third_if_label(pattern: bytes) -> Rule:
     """A load on a face may take its pressure or its temperature from a node."""
 
     def fields(deck: Deck, block: Block) -> Fields:
@@ -159,7 +175,7 @@ def _third_if_label(pattern: bytes) -> "Rule":
     return fields
 
 
-def _by_parameter(name: str, rules: dict[str, "Rule"]) -> "Rule":
+def _by_parameter(name: str, rules: dict[str, Rule]) -> Rule:
     """Each key of `rules` lists values of the parameter. A dash stands for its absence."""
 
     def fields(deck: Deck, block: Block) -> Fields:
@@ -171,12 +187,10 @@ def _by_parameter(name: str, rules: dict[str, "Rule"]) -> "Rule":
     return fields
 
 
-def _in_first_row(indices: Iterable[int], applies: Callable[[Block], bool]) -> "Rule":
+def _in_first_row(indices: Iterable[int], applies: Callable[[Block], bool]) -> Rule:
     return lambda _, block: ((row, indices) for row in block.rows[:1] if applies(block))
 
 
-Rule: TypeAlias = Callable[[Deck, Block], Fields]
-_FLUID_SECTION = _in_first_row([0, 1], lambda block: "FLEXIBLE" in block.setting("TYPE"))
 _RULES: dict[str, Rule] = {
     **dict.fromkeys(_WITHOUT_NODES.split(), _none),
     **dict.fromkeys(_NODE_FIRST.split(), _first),
@@ -192,8 +206,8 @@ _RULES: dict[str, Rule] = {
     "RADIATE": _third_if_label(rb"(?!)"),
     "STATIC": _in_first_row([5], lambda block: "RIKS" in block.parameters),
     "ORIENTATION": _in_first_row([0, 1, 2], lambda block: block.setting("DEFINITION") == "NODES"),
-    "FLUIDSECTION": _FLUID_SECTION,
-    "FLUIDSECTIONS": _FLUID_SECTION,
+    "FLUIDSECTION": _fluid_section,
+    "FLUIDSECTIONS": _fluid_section,
     "SURFACE": _by_parameter(
         "TYPE", {"NODE": _first, "- ELEMENT SEGMENTS CYLINDER REVOLUTION": _none}
     ),

@@ -43,7 +43,7 @@ _NODE_ORDERS = {
 def mesh_of(deck: Deck, points: Points) -> Mesh:
     coordinates, elements = np.zeros((len(points), 3)), []
     unread = ["the element types", "the element numbers", "the elements' further fields"]
-    if deck.control:
+    if len(deck.control) > 1:
         unread.append("the case control")
     for card in deck.cards():
         if card.name == "GRID":
@@ -70,7 +70,7 @@ def mesh_of(deck: Deck, points: Points) -> Mesh:
 
 def bulk_data_of(mesh: Mesh) -> bytes:
     """Elements of a shape that has no card are left out."""
-    cards, number = [b"BEGIN BULK\n"], 0
+    cards, number = [b"CEND\nBEGIN BULK\n"], 0
     for node, point in enumerate(mesh.points.tolist(), 1):
         coordinates = [shortened(x, 2 * FIELD).upper().encode() for x in point]
         cards.append(card_lines("GRID", [b"%d" % node, b"", *coordinates]))
