@@ -1,7 +1,6 @@
-"""Start-up, and very large graphs, as whole processes: python -m tests.benchmarks.scale"""
+"""Very large graphs and decks, as whole processes: python -m tests.benchmarks.scale"""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -9,11 +8,11 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 import bwbb
 from bwbb.formats import write_graph
-from tests.reference import ROOT
 from tests.search.support import command
 
 SCIPY = """
@@ -22,13 +21,13 @@ graphs.reverse_cuthill_mckee(scipy.io.mmread(sys.argv[1]).tocsr(), symmetric_mod
 """
 
 
-def measure(line, repeats=1, **environment):
+def measure(line, repeats=1):
     """The median run's seconds, its peak megabytes over all its processes, and its output."""
     runs = []
     for _ in range(repeats):
         with tempfile.TemporaryFile() as output:
             start, peak = time.monotonic(), 0
-            process = psutil.Popen(line, stdout=output, env=os.environ | environment)
+            process = psutil.Popen(line, stdout=output)
             while process.poll() is None:
                 with suppress(psutil.Error):
                     members = [process, *process.children()]
@@ -47,17 +46,32 @@ def show(name, seconds, megabytes, output):
     print(f"| {name} | {seconds:.2f} | {megabytes:.0f} | {interval} |", flush=True)
 
 
+def write_deck(path, side):
+    """A cube of bricks, whose nodes have shuffled numbers."""
+    numbers = np.random.default_rng(0).permutation(side**3).reshape((side,) * 3) + 1
+    corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    bricks = [
+        numbers[x:, y:, z:][: side - 1, : side - 1, : side - 1].ravel() for x, y, z in corners
+    ]
+    nodes = np.column_stack([numbers.ravel(), *np.indices(numbers.shape).reshape(3, -1)])
+    with open(path, "w") as file:
+        np.savetxt(file, nodes, "%d", ", ", header="*NODE", comments="")
+        elements = np.column_stack([np.arange(len(bricks[0])) + 1, *bricks])
+        np.savetxt(file, elements, "%d", ", ", header="*ELEMENT, TYPE=C3D8", comments="")
+        file.write(f"*NSET, NSET=ALL, GENERATE\n1, {side**3}\n")
+
+
 def main(limit=60):
     quiet = "--json", "--quiet"
     print("| run | seconds | MB | interval |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        small = command("solve", ROOT / "instances/grid-8-12-shuffled.mtx", *quiet)
         cache = "--cache", f"{folder}/cache.sqlite"
-        show("first run", *measure([*small, "--no-cache"], NUMBA_CACHE_DIR=folder))
-        measure([*small, *cache])
-        show("`--help`", *measure(command("--help"), 5))
-        show("small solve", *measure([*small, "--no-cache"], 5))
-        show("the same from the cache", *measure([*small, *cache], 5))
+        for side in (50, 100):
+            write_deck(deck := Path(folder, "cube.inp"), side)
+            line = command(
+                "reorder", deck, "--method", "rcm", "--mesh", f"{folder}/new.inp", *quiet
+            )
+            show(f"deck of {side**3:,} nodes, `reorder --method rcm --mesh`", *measure(line))
         for side in (316, 1000):
             path = Path(folder, f"grid {side}.mtx")
             write_graph(path, bwbb.generate("grid", side, side, shuffle=1).graph, "")

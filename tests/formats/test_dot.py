@@ -39,7 +39,14 @@ def test_graphviz_reads_the_same_graph(text, read_file):
 
 
 @pytest.mark.parametrize(
-    "text", ["graph { a -> b }", "graph { 1a -- b }", "graph { a -- ", "graph {" + "{" * 500]
+    "text",
+    [
+        "graph { a -> b }",
+        "graph { 1a -- b }",
+        "graph { a\xa0-- b }",
+        "graph { a -- ",
+        "graph {" + "{" * 500,
+    ],
 )
 def test_what_is_not_dot_is_refused(text, read_file):
     with pytest.raises(InputError, match="line 1: "):

@@ -17,7 +17,8 @@ NOISE = 1e-5
 """A table whose values are all this far below those of its kind elsewhere holds only rounding."""
 _AT_NODES = re.compile(
     r"(displacements|forces|temperatures|velocities|heat generation|static pressures|mass flows"
-    r"|network pressures|total pressures|total temperatures|pressures|electric potential)( \(.*\))? for set|.*\(slave node,"
+    r"|network pressures|total pressures|total temperatures"
+    r"|pressures|electric potential)( \(.*\))? for set|.*\(slave node,"
 )
 _REAL = re.compile(r"[-+]?\d\.\d+(?:E[-+]\d\d|[-+]\d{3})|NaN")
 

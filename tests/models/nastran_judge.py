@@ -34,8 +34,9 @@ def described(path):
             [card.type, places(card.independent_nodes), places(card.dependent_nodes)]
             for card in model.rigid_elements.values()
         ],
-        "supports": [places(card.node_ids) for card in cards(model.spcs) + cards(model.mpcs)],
-        "loads": [[places(card.node_ids), card.mag] for card in cards(model.loads)],
+        "supports": [sorted(places(card.node_ids)) for card in cards(model.spcs)]
+        + [places(card.node_ids) for card in cards(model.mpcs)],
+        "loads": [[places([card.node_id]), card.mag] for card in cards(model.loads)],
         "others": sorted(map(str, [*model.properties.values(), *model.materials.values()])),
         "selected": selected,
     }

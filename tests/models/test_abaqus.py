@@ -205,7 +205,7 @@ def test_each_part_is_renumbered_within_itself(tmp_path):
     assert reversed_text(given, tmp_path, ".inp") == written
     bwbb.solve(tmp_path / "old.inp", node_map=tmp_path / "map.csv")
     rows = (tmp_path / "map.csv").read_text().split()
-    assert (rows[0], rows[1], rows[2][-1], len(rows)) == ("old,new,instance", "5,1,", "A", 6)
+    assert (rows[0], rows[-1], rows[1][-1], len(rows)) == ("old,new,instance", "5,1,", "A", 6)
 
 
 def test_included_files_are_followed_and_never_overwritten(tmp_path):

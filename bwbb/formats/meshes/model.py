@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from bwbb.formats.meshes.mesh import Mesh
 from bwbb.graph import Integers, invert
@@ -90,10 +90,10 @@ class MeshModel(Model):
         return self._mesh
 
 
-def labels_of(numbers: NDArray[np.int64]) -> tuple[str, ...] | None:
-    """The sorted numbers of a file's nodes name them, unless they run 1, 2, 3, ..."""
-    is_plain = np.array_equal(numbers, np.arange(1, len(numbers) + 1))
-    return None if is_plain else tuple(map(str, numbers.tolist()))
+def labels_of(numbers: ArrayLike) -> tuple[str, ...] | None:
+    """Given the numbers of the nodes as a file lists them. They need none if those are 1, 2, ..."""
+    is_plain = np.array_equal(numbers, np.arange(1, np.size(numbers) + 1))
+    return None if is_plain else tuple(map(str, np.sort(numbers).tolist()))
 
 
 def blocks_of(groups: Iterable[Sequence[int]]) -> list[NDArray]:

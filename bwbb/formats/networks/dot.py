@@ -156,7 +156,8 @@ class _Parser:
             return _Token(
                 _NAME, re.sub(r"(?s)\\.", lambda at: escapes.get(at[0], at[0]), text), start
             )
-        if match.lastgroup == "name":
+        # Graphviz takes a no-break space for a letter, and whoever typed it for a blank.
+        if match.lastgroup == "name" and not re.search(r"\s", text):
             return _Token(text.lower() if text.lower() in _KEYWORDS else _NAME, text, start)
         if text == "<":  # Angle brackets quote a name, and may nest.
             depth = 1

@@ -27,14 +27,18 @@ class Assembly:
     def __init__(self, deck: Deck) -> None:
         self.deck = deck
         self.root = Instance("")
-        self.instances = [self.root]
+        self.instances: list[Instance] = []
+        """The root comes last."""
         self._gather_blocks()
         self.is_flat = len(self.instances) == 1
         self._named = {simplified(instance.name): instance for instance in self.instances}
         self.size = 0
+        self.listed: list[int] = []
+        """The node numbers in the order of the file."""
         for instance in self.instances:
             numbers = dict.fromkeys(self._node_numbers(instance))
             check_size(self.size + len(numbers))
+            self.listed += numbers
             ordered = sorted(numbers) if self.is_flat else numbers
             instance.vertices = {number: self.size + at for at, number in enumerate(ordered)}
             self.size += len(numbers)
@@ -79,8 +83,7 @@ class Assembly:
                 if block.keyword == "NODE" and (part := current.owner):
                     self._take_own_nodes(current, part, block)
                 current.blocks.append(block)
-        if len(self.instances) == 1:
-            self.instances += parts.values()
+        self.instances = [*(self.instances or parts.values()), self.root]
 
     def _take_own_nodes(self, instance: Instance, part: Instance, block: Block) -> None:
         if part is not instance and any(other.keyword == "NODE" for other in part.blocks):

@@ -27,7 +27,7 @@ class AbaqusModel(Model):
         self.included = assembly.deck.included
         numbers = [number for instance in assembly.instances for number in instance.vertices]
         self.numbers = np.array(numbers, np.int64)
-        self.labels = labels_of(self.numbers) if assembly.is_flat else None
+        self.labels = labels_of(assembly.listed) if assembly.is_flat else None
         self._elements = [
             self._read_elements(instance, block)
             for instance in assembly.instances

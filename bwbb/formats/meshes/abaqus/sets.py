@@ -37,7 +37,7 @@ class Sets:
             places = range(start, start + len(each.numbers))
             self._places[each.instance].update(zip(each.numbers, places, strict=True))
             self._add("ELSET", each.instance, each.block, places)
-        for instance in [*assembly.instances[1:], assembly.root]:
+        for instance in assembly.instances:
             for block in instance.blocks:
                 if block.keyword in ("NODE", "NSET", "ELSET"):
                     keyword = "ELSET" if block.keyword == "ELSET" else "NSET"

@@ -21,10 +21,10 @@ class GmshModel(Model):
 
     def __init__(self, source: Source) -> None:
         self._file = file = GmshFile(source.original)
-        self.numbers = np.sort(np.concatenate([np.empty(0, np.int64), *file.tags]))
+        self.numbers = np.sort(listed := np.concatenate([np.empty(0, np.int64), *file.tags]))
         if len(twice := self.numbers[1:][np.diff(self.numbers) == 0]):
             raise InputError(f"two nodes have the number {twice[0]}")
-        self.labels = labels_of(self.numbers)
+        self.labels = labels_of(listed)
         self.elements = [self._vertices(each.nodes, "an element") for each in file.elements]
         self.constraints = Constraints()
         for pairs in file.periodic:  # Gmsh also writes the links of nodes that it leaves out.

@@ -24,8 +24,8 @@ class NastranModel(Model):
     def __init__(self, source: Source) -> None:
         self._deck = Deck(source)
         self.included = self._deck.included
-        self.numbers = np.array(sorted(self._point_numbers()), np.int64)
-        self.labels = labels_of(self.numbers)
+        self.numbers = np.array(sorted(listed := self._point_numbers()), np.int64)
+        self.labels = labels_of(listed)
         self._points = Points(self._deck, self.numbers)
         self.constraints = Constraints()
         self.elements = blocks_of(self._read_elements())
@@ -36,8 +36,8 @@ class NastranModel(Model):
     def rewritten(self, order: Integers, kind: str) -> bytes:
         return renumbered(self._deck, self._points, (invert(order) + 1).tolist())
 
-    def _point_numbers(self) -> set[int]:
-        grids: set[int] = set()
+    def _point_numbers(self) -> list[int]:
+        grids: dict[int, None] = {}
         scalars: set[int] = set()
         for card in self._deck.cards():
             if card.name == "GRID":
@@ -45,12 +45,12 @@ class NastranModel(Model):
                     raise self._deck.error(card.lines[0], "a GRID has no number")
                 if (number := int(card.field(0))) in grids:
                     raise self._deck.error(card.lines[0], f"two nodes have the number {number}")
-                grids.add(number)
+                grids[number] = None
             elif card.name == "SPOINT":
                 for first, last in ranges_in(self._deck, card):
                     check_size(len(scalars) + max(0, last - first))
                     scalars.update(range(first, last + 1))
-        return grids | scalars
+        return [*grids, *sorted(scalars - grids.keys())]
 
     def _read_elements(self) -> Iterable[list[int]]:
         """Yield the vertices of each element, and note the constraints on the way."""
