@@ -38,8 +38,8 @@ if TYPE_CHECKING:
     from bwbb.errors import InputError
     from bwbb.formats import Input
     from bwbb.results import Decision, Info, Progress, Result, Stats
-    from bwbb.sdp.bisection import BoundResult
-    from bwbb.sdp.enclosure import RelaxResult
+    from bwbb.sdp.drivers.bound import BoundResult
+    from bwbb.sdp.drivers.relax import RelaxResult
 else:
     # Names load on first use, so that `bwbb --help` and the checker need not import the rest.
     _HOMES = {
@@ -51,8 +51,8 @@ else:
         "errors": ("InputError",),
         "formats": ("Input",),
         "results": ("Decision", "Info", "Progress", "Result", "Stats"),
-        "sdp.bisection": ("BoundResult",),
-        "sdp.enclosure": ("RelaxResult",),
+        "sdp.drivers.bound": ("BoundResult",),
+        "sdp.drivers.relax": ("RelaxResult",),
     }
 
     def __getattr__(name: str) -> object:

@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Bad input or usage. The message is one line that names the file, the place and the cause."""
 
 
+class NeedsOptionError(InputError):
+    """Input that could be read with another option, which the message names."""
+
+
 class BugError(RuntimeError):
     """bwbb has caught itself in a claim that it cannot back."""
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from bwbb.errors import InputError
-from bwbb.machine import PROCESS_BYTES, Allowance, available_memory, require_address_space
+from bwbb.parameters import Overrides
+from bwbb.system.machine import PROCESS_BYTES, Allowance, available_memory, require_address_space
 
 PRUNERS = ("sdp", "clauses")
 SDP_SOLVERS = ("auto", "mosek", "admm")
@@ -30,17 +31,21 @@ class Options:
     check: bool = True
     """Whether a certificate is verified before it is handed over."""
 
-    patience: int | None = None
+    verbose: bool = False
+    parameters: Overrides = ()
+    """Tuned numbers that are overridden for an experiment."""
+
+    patience: float | None = None
     """Work to go on for without a narrower order, besides a multiple of what the last one took."""
     # Tests switch these off, to leave the work to the method under test.
     cheap_bounds: bool = True
     heuristics: bool = True
-    descent: bool = True
+    depth_first: bool = True
     shaving: bool = True
 
     def __post_init__(self) -> None:
         for name in "time_limit", "work_limit", "threads", "seed", "gap":
-            value, least = getattr(self, name), int(name == "threads")
+            value, least = getattr(self, name), 1 if name == "threads" else 0
             if value is not None and not least <= value < math.inf:
                 option = name.replace("_", "-")
                 raise InputError(f"--{option} must be a number, {least} or more, not {value}")

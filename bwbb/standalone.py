@@ -319,7 +319,7 @@ def tree_bound(graph: Graph, witness: Record, members: dict[str, bytes]) -> int:
         if token == 5:
             a, b = take(tokens, "a position"), take(tokens, "a position")
             within = (n - 1 - node[1] >= a) & (node[0] <= b)
-            require(within.sum() > b - a + 1 > 0, f"positions {a} to {b} are not crowded")
+            require(within.sum() > b - a + 1 > 0, f"positions {a} to {b} are not overfull")
         elif token == 3:
             require(used < len(leaves) and f"leaves/{used}" in members, f"leaf {used} is missing")
             leaf, data = record(leaves[used], f"leaf {used}"), members[f"leaves/{used}"]

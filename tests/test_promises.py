@@ -17,22 +17,22 @@ from tests.reference import ROOT
 LIMITS = "time_limit=None, work_limit=None, threads=1, seed=0, memory_limit=None"
 SEARCH = (
     f"{LIMITS}, cache=None, sdp_solver='auto', prune=('sdp', 'clauses'), scheduler=None, "
-    "certificate=None, check=True, mesh=None"
+    "certificate=None, check=True, mesh=None, node_map=None"
 )
 MODEL = "r=1, *, model='facial', signs='all', triangles=False, distances=False, iterations=2000"
 SDP = f"{LIMITS}, cache=None, sdp_solver='auto'"
-REST = "progress=None, **reading"
+REST = "progress=None, verbose=False, parameter=None, **reading"
 PROOF = f"certificate=None, check=True, {REST}"
 FUNCTIONS = {
     "solve": f"graph, *, {SEARCH}, gap=None, {REST}",
     "decide": f"graph, candidate, *, {SEARCH}, {REST}",
-    "reorder": f"graph, *, method='anneal', {LIMITS}, gap=None, mesh=None, {REST}",
+    "reorder": f"graph, *, method='anneal', {LIMITS}, gap=None, mesh=None, node_map=None, {REST}",
     "relax": f"graph, sizes, {MODEL}, accuracy=0.005, {SDP}, export=None, {PROOF}",
     "bound": f"graph, blocks, {MODEL}, {SDP}, {PROOF}",
     "verify": "graph, certificate, *, memory_limit=None, **reading",
     "info": "graph, **reading",
     "read": "graph, *, format=None, drop_zeros=False, encoding=None, header=None, delimiter=None, "
-    "member=None, columns=None, threshold=None",
+    "member=None, columns=None, threshold=None, constraints=False",
     "band": "matrix, order",
     "generate": "family, *arguments, shuffle=None",
 }
@@ -64,9 +64,10 @@ TYPES = {
 }
 
 READER = "--format --drop-zeros --encoding --header --no-header --delimiter --member"
-READER += " --columns --threshold"
+READER += " --columns --threshold --constraints"
 RUN = f"{READER} --json --quiet -q --time-limit --work-limit --threads --seed --memory-limit"
-OUTPUTS = "--order --matrix --mesh --plot"
+RUN += " --verbose -v --parameter"
+OUTPUTS = "--order --matrix --mesh --node-map --plot"
 CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
 RELAXING = f"{CACHED} --r --model --signs --triangles --distances --iterations"
 OPTIONS = {

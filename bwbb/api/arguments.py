@@ -2,9 +2,10 @@
 
 import numbers
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from bwbb import parameters
 from bwbb.cache import parse_size
 from bwbb.errors import InputError
 from bwbb.options import Options
@@ -46,10 +47,14 @@ def options(
     memory_limit: int | str | None = None,
     check: bool = True,
     gap: float | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, object] | None = None,
 ) -> Options:
     require("scheduler", scheduler, str | None, "an address such as 'tcp://host:8786'")
     require("sdp_solver", sdp_solver, str, "a string")
     require("check", check, bool, "True or False")
+    require("verbose", verbose, bool, "True or False")
+    require("parameter", parameter, Mapping | None, "a dictionary of names and values")
     return Options(
         time_limit=None if time_limit is None else real("time_limit", time_limit),
         work_limit=None if work_limit is None else whole("work_limit", work_limit),
@@ -61,6 +66,8 @@ def options(
         memory_limit=size_in_bytes(memory_limit),
         check=check,
         gap=None if gap is None else real("gap", gap),
+        verbose=verbose,
+        parameters=parameters.checked(parameter or {}),
     )
 
 

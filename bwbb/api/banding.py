@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from bwbb import formats
 from bwbb.api.graphs import GraphLike
 from bwbb.errors import InputError
-from bwbb.graph import invert
+from bwbb.graphs.graph import invert
 
 
 def band(matrix: GraphLike, order: ArrayLike) -> tuple[tuple[int, int], NDArray]:

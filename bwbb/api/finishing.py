@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from bwbb.atomic import PathLike
 from bwbb.errors import InputError
 from bwbb.formats import Input, count_outside
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.results import Result
+from bwbb.system.atomic import PathLike
 
 
 class MeshOutputs(NamedTuple):

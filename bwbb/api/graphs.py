@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union, Unpack
 
 import numpy as np
 
-from bwbb import families, formats
+from bwbb import formats
 from bwbb.api.arguments import options, real, require, whole
-from bwbb.atomic import PathLike
 from bwbb.checker import verdict as checker
 from bwbb.errors import InputError
 from bwbb.formats import Input
-from bwbb.graph import Graph
+from bwbb.graphs import families
+from bwbb.graphs.graph import Graph
 from bwbb.results import Info
+from bwbb.system.atomic import PathLike
 
 if TYPE_CHECKING:
     import meshio

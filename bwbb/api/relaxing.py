@@ -1,6 +1,6 @@
 """The public functions that solve relaxations without branching."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
@@ -10,21 +10,21 @@ import numpy as np
 from bwbb.api import arguments
 from bwbb.api.arguments import real, require, require_paths, whole
 from bwbb.api.graphs import GraphLike, Reading
-from bwbb.api.job import Job
-from bwbb.atomic import PathLike
+from bwbb.api.run import Run
 from bwbb.cache import Cache
 from bwbb.errors import BugError, InputError
-from bwbb.graph import Integers
-from bwbb.machine import PROCESS_BYTES
+from bwbb.graphs.graph import Integers
 from bwbb.model.certificate import FAILED, LEAF
 from bwbb.model.partition import Partition
 from bwbb.results import Progress
+from bwbb.system.atomic import PathLike
+from bwbb.system.machine import PROCESS_BYTES
 from bwbb.upper.direct import direct_or_given
 
 if TYPE_CHECKING:
-    from bwbb.sdp import budget
-    from bwbb.sdp.bisection import BoundResult
-    from bwbb.sdp.enclosure import RelaxResult
+    from bwbb.sdp.drivers.bound import BoundResult
+    from bwbb.sdp.drivers.relax import RelaxResult
+    from bwbb.sdp.drivers.request import SdpOptions
 
 
 def relax(
@@ -49,6 +49,8 @@ def relax(
     certificate: PathLike | None = None,
     check: bool = True,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
 ) -> "RelaxResult":
     """Bound minPart: the fewest edges that join blocks of these `sizes` more than `r` apart.
@@ -63,9 +65,17 @@ def relax(
         whole("r", r), model, signs, triangles, distances, whole("iterations", iterations)
     )
     options = arguments.options(
-        time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        sdp_solver,
+        memory_limit=memory_limit,
+        check=check,
+        verbose=verbose,
+        parameter=parameter,
     )
-    job = Job.start(
+    run = Run.start(
         graph,
         reading,
         options,
@@ -74,7 +84,7 @@ def relax(
         outputs=[export],
         progress=progress,
     )
-    return request.relax(job, sizes, real("accuracy", accuracy), export)
+    return request.relax(run, sizes, real("accuracy", accuracy), export)
 
 
 def bound(
@@ -97,6 +107,8 @@ def bound(
     certificate: PathLike | None = None,
     check: bool = True,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
 ) -> "BoundResult":
     """The best lower bound on the bandwidth that relaxations with this many `blocks` give."""
@@ -105,12 +117,20 @@ def bound(
         whole("r", r), model, signs, triangles, distances, whole("iterations", iterations)
     )
     options = arguments.options(
-        time_limit, work_limit, threads, seed, sdp_solver, memory_limit=memory_limit, check=check
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        sdp_solver,
+        memory_limit=memory_limit,
+        check=check,
+        verbose=verbose,
+        parameter=parameter,
     )
-    job = Job.start(
+    run = Run.start(
         graph, reading, options, cache=cache, certificate=certificate, progress=progress
     )
-    return request.bound(job, blocks)
+    return request.bound(run, blocks)
 
 
 @dataclass(frozen=True)
@@ -129,93 +149,76 @@ class Request:
             require(name, getattr(self, name), bool | np.bool, "True or False")
 
     def relax(
-        self, job: Job, sizes: Sequence[int], accuracy: float, export: PathLike | None
+        self, run: Run, sizes: Sequence[int], accuracy: float, export: PathLike | None
     ) -> "RelaxResult":
-        from bwbb.sdp import enclosure, exporting  # May compile, which the caller announces.
+        from bwbb.sdp.drivers.export import export as write_model  # SciPy is slow to import.
+        from bwbb.sdp.drivers.relax import relax as solve_relaxation
 
-        graph = job.input.graph
-        if export is not None:
-            with _naming_the_graph(job):
-                exporting.export(
-                    graph,
-                    sizes,
-                    self.reach,
-                    export,
+        graph = run.input.graph
+        with self._sdp_options(run) as options:
+            if export is not None:
+                write_model(graph, sizes, self.reach, export, options)
+            result = solve_relaxation(graph, sizes, self.reach, accuracy, options)
+        if run.certificate is not None:
+            blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
+            _certify(run, self.distances, result.bandwidth_lower or 0, result, blocked)
+        return replace(result, seconds=run.seconds)
+
+    def bound(self, run: Run, blocks: int) -> "BoundResult":
+        from bwbb.sdp.drivers.bound import bound as bisect
+
+        with self._sdp_options(run) as options:
+            result = bisect(run.input.graph, blocks, self.reach, options)
+        if run.certificate is not None:
+            _certify(run, self.distances, result.lower, result)
+        return replace(result, seconds=run.seconds)
+
+    @contextmanager
+    def _sdp_options(self, run: Run) -> Iterator["SdpOptions"]:
+        """The options for the drivers, which hold while the cache is open."""
+        from bwbb.sdp.drivers.request import Iterate, MisfitError, SdpOptions
+
+        graph, options, given = run.input.graph, run.options, run.input.graph.bandwidth()
+
+        def report(step: Iterate) -> None:
+            candidate = Partition(step.sizes, step.reach).refutes
+            activity = f"SDP iteration {step.iterations:,}, minPart about {step.estimate:.3f}"
+            run.progress(Progress(run.seconds, 0, given, candidate, activity))
+
+        limit = options.time_limit
+        with run.in_effect(), Cache(run.cache, run.warn) as store:
+            try:
+                yield SdpOptions(
                     model=self.model,
                     signs=self.signs,
                     distances=self.distances,
-                    memory=_memory(job),
+                    triangles=self.triangles,
+                    solver=options.sdp_solver,
+                    iterations=self.iterations,
+                    time_limit=None if limit is None else max(0, limit - run.seconds),
+                    work_limit=options.work_limit,
+                    threads=options.threads,
+                    memory=options.memory - PROCESS_BYTES,
+                    seed=options.seed,
+                    store=None if run.cache is None else store,
+                    warn=run.warn,
+                    progress=report,
                 )
-        with self._keywords(job) as keywords:
-            result = enclosure.relax(graph, sizes, self.reach, accuracy=accuracy, **keywords)
-        if job.certificate is not None:
-            blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
-            _certify(job, self.distances, result.bandwidth_lower or 0, result, blocked)
-        return replace(result, seconds=job.seconds)
-
-    def bound(self, job: Job, blocks: int) -> "BoundResult":
-        from bwbb.sdp import bisection
-
-        with self._keywords(job) as keywords:
-            result = bisection.bound(job.input.graph, blocks, self.reach, **keywords)
-        if job.certificate is not None:
-            _certify(job, self.distances, result.lower, result)
-        return replace(result, seconds=job.seconds)
-
-    @contextmanager
-    def _keywords(self, job: Job) -> Iterator[dict[str, Any]]:
-        graph, options, given = job.input.graph, job.options, job.input.graph.bandwidth()
-
-        def report(step: "budget.Progress") -> None:
-            candidate = Partition(step.sizes, step.reach).refutes
-            activity = f"SDP iteration {step.iterations:,}, minPart about {step.estimate:.3f}"
-            job.progress(Progress(job.seconds, 0, given, candidate, activity))
-
-        limit = options.time_limit
-        with _naming_the_graph(job), Cache(job.cache, job.warn) as store:
-            yield {
-                "solver": options.sdp_solver,
-                "model": self.model,
-                "signs": self.signs,
-                "distances": self.distances,
-                "triangles": self.triangles,
-                "iterations": self.iterations,
-                "time_limit": None if limit is None else max(0, limit - job.seconds),
-                "work_limit": options.work_limit,
-                "threads": options.threads,
-                "memory": _memory(job),
-                "seed": options.seed,
-                "store": None if job.cache is None else store,
-                "warn": job.warn,
-                "progress": report,
-            }
+            except MisfitError as misfit:
+                raise InputError(f"{run.input.name}: {misfit}") from None
             # The cache takes a graph's name with an order.
-            store.save_order(graph, np.arange(graph.vertices), job.input.name)
-
-
-@contextmanager
-def _naming_the_graph(job: Job) -> Iterator[None]:
-    from bwbb.sdp.request import Misfit
-
-    try:
-        yield
-    except Misfit as misfit:
-        raise InputError(f"{job.input.name}: {misfit}") from None
-
-
-def _memory(job: Job) -> int:
-    return job.options.memory - PROCESS_BYTES
+            store.save_order(graph, np.arange(graph.vertices), run.input.name)
 
 
 def _certify(
-    job: Job, distances: bool, lower: int, result: "BoundResult | RelaxResult", *orders: Integers
+    run: Run, distances: bool, lower: int, result: "BoundResult | RelaxResult", *orders: Integers
 ) -> None:
     """The witness is a tree of one node, which the dual closes unless propagation does."""
     from bwbb.proofs.self_check import Rejection, certify
     from bwbb.tree import windows
 
-    assert job.certificate is not None
-    graph, tokens, leaves = job.input.graph, [], []
+    assert run.certificate is not None
+    graph, tokens, leaves = run.input.graph, [], []
     order = min([direct_or_given(graph, "rcm")[0], *orders], key=graph.bandwidth)
     witness: dict[str, Any] = {"kind": "trivial"}
     if result.dual:
@@ -233,9 +236,9 @@ def _certify(
         witness = {"kind": "degree", "vertex": int(graph.degrees.argmax())}
     try:
         certify(
-            job.certificate, graph, job.options, job.warn, lower, order, witness, tokens, leaves
+            run.certificate, graph, run.options, run.warn, lower, order, witness, tokens, leaves
         )
     except InputError as error:
-        job.refuse(error)
+        run.refuse(error)
     except Rejection as rejection:
-        raise BugError(f"{job.certificate}: fails its check: {rejection}") from None
+        raise BugError(f"{run.certificate}: fails its check: {rejection}") from None

@@ -1,14 +1,14 @@
 """The public functions that order a graph."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, Unpack
 
 from bwbb.api import arguments
 from bwbb.api.graphs import GraphLike, Reading
-from bwbb.api.job import Job, check_method
-from bwbb.atomic import PathLike
+from bwbb.api.run import Run, check_method
 from bwbb.options import PRUNERS
 from bwbb.results import Decision, Progress, Result
+from bwbb.system.atomic import PathLike
 
 
 def solve(
@@ -29,6 +29,8 @@ def solve(
     node_map: PathLike | None = None,
     gap: float | None = None,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
     """Find an order, and prove `lower <= bandwidth <= upper`.
@@ -47,9 +49,11 @@ def solve(
         scheduler,
         memory_limit=memory_limit,
         check=check,
+        verbose=verbose,
+        parameter=parameter,
         gap=gap,
     )
-    job = Job.start(
+    run = Run.start(
         graph,
         reading,
         options,
@@ -59,7 +63,7 @@ def solve(
         node_map=node_map,
         progress=progress,
     )
-    return job.solve()
+    return run.solve()
 
 
 def decide(
@@ -80,6 +84,8 @@ def decide(
     mesh: PathLike | None = None,
     node_map: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
 ) -> Decision:
     """Is the bandwidth at most `candidate`? The answer is "yes", "no" or, at a limit, "unknown"."""
@@ -94,8 +100,10 @@ def decide(
         scheduler,
         memory_limit=memory_limit,
         check=check,
+        verbose=verbose,
+        parameter=parameter,
     )
-    job = Job.start(
+    run = Run.start(
         graph,
         reading,
         options,
@@ -105,7 +113,7 @@ def decide(
         node_map=node_map,
         progress=progress,
     )
-    return job.decide(candidate)
+    return run.decide(candidate)
 
 
 def reorder(
@@ -121,6 +129,8 @@ def reorder(
     mesh: PathLike | None = None,
     node_map: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
+    parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
     """Find a narrow order of a graph of any size, never wider than the given one.
@@ -129,8 +139,15 @@ def reorder(
     """
     check_method(method)
     options = arguments.options(
-        time_limit, work_limit, threads, seed, memory_limit=memory_limit, gap=gap
+        time_limit,
+        work_limit,
+        threads,
+        seed,
+        memory_limit=memory_limit,
+        gap=gap,
+        verbose=verbose,
+        parameter=parameter,
     )
-    return Job.start(
+    return Run.start(
         graph, reading, options, mesh=mesh, node_map=node_map, progress=progress
     ).reorder(method)

@@ -15,7 +15,7 @@ from bwbb.cache.rows import GRAPH_ID, STEPS, Fields, Mismatch, Table, checksum, 
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-    from bwbb.graph import Graph
+    from bwbb.graphs.graph import Graph
 
 PART_BYTES = 4 << 20
 

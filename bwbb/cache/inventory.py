@@ -16,7 +16,7 @@ from bwbb.errors import InputError
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-    from bwbb.graph import Graph
+    from bwbb.graphs.graph import Graph
 
 Result = TypeVar("Result")
 Location: TypeAlias = str | os.PathLike[str]
@@ -56,7 +56,7 @@ def describe_graph(path: Location, graph: "Graph | str") -> dict[str, Any]:
 
     def query(database: "Database") -> dict[str, Any]:
         digest = _find(database, path, graph)
-        bounds = rows.Interval.read(database, digest)
+        bounds = rows.StoredInterval.read(database, digest)
         return _summary(database, digest) | {
             "reason": bounds.reason,
             "relaxation_list": _relaxations(database, digest),
@@ -156,7 +156,7 @@ def _summary(database: "Database", digest: str) -> dict[str, Any]:
         sql = f"SELECT total({amount}) FROM {table} WHERE graph = {rows.GRAPH_ID}"
         return int(opening.scalar(database, sql, (digest,)))
 
-    bounds = rows.Interval.read(database, digest)
+    bounds = rows.StoredInterval.read(database, digest)
     return summary | {
         "lower": bounds.lower,
         "upper": bounds.upper,
@@ -179,7 +179,7 @@ def _relaxations(database: "Database", digest: str) -> list[dict[str, Any]]:
     ]
 
 
-def _trees(database: "Database", digest: str, bounds: rows.Interval) -> list[dict[str, Any]]:
+def _trees(database: "Database", digest: str, bounds: rows.StoredInterval) -> list[dict[str, Any]]:
     def totals(table: str, amount: str) -> dict[tuple[int, str], int]:
         sql = (
             f"SELECT candidate, tree, total({amount}) FROM {table} WHERE graph = {rows.GRAPH_ID}"

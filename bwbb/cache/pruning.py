@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from bwbb.cache import evidence
 from bwbb.cache.opening import scalar
-from bwbb.cache.rows import GRAPH_ID, Fields, Interval
+from bwbb.cache.rows import GRAPH_ID, Fields, StoredInterval
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -24,7 +24,7 @@ def _trees_in(database: "Database", table: str, digest: str) -> list[Fields]:
 def drop_pointless_trees(database: "Database", digest: str, seconds: float) -> bool:
     """Delete the trees that the bounds have overtaken. Say whether time sufficed."""
     deadline = time.monotonic() + seconds
-    bounds = Interval.read(database, digest)
+    bounds = StoredInterval.read(database, digest)
     for table in ("evidence", "steps", "efforts"):
         for candidate, tree in _trees_in(database, table, digest):
             if not isinstance(candidate, int) or bounds.rests_on(candidate, tree):
@@ -101,7 +101,7 @@ def _drop_by_value(database: "Database") -> Iterator[None]:
         trees: list[tuple[float, Any]] = []
         for digest, used in graphs:
             if found := _trees_in(database, table, digest):
-                bounds = Interval.read(database, digest)
+                bounds = StoredInterval.read(database, digest)
                 trees += [
                     (used + _PROOF_HEAD_START * bounds.rests_on(*tree), (digest, *tree))
                     for tree in found

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-    from bwbb.graph import Graph
+    from bwbb.graphs.graph import Graph
 
 Fields: TypeAlias = tuple[Any, ...]
 
@@ -127,7 +127,7 @@ EFFORTS = Table("efforts", ("candidate", "tree"), ("work", "record"), "excluded.
 
 
 @dataclass(frozen=True)
-class Interval:
+class StoredInterval:
     """The stored bounds, less any that is damaged or contradicted, for those without the graph."""
 
     lower: int
@@ -136,7 +136,7 @@ class Interval:
     upper: int | None
 
     @classmethod
-    def read(cls, database: "Database", digest: str) -> "Interval":
+    def read(cls, database: "Database", digest: str) -> "StoredInterval":
         upper = next((row[0] for row in ORDERS.read_all(database, digest)[0]), None)
         for lower, reason, witness in LOWER_BOUNDS.read_all(database, digest)[0]:
             if upper is None or lower <= upper:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from sqlite_utils import Database
 
-    from bwbb.graph import Graph, Integers
+    from bwbb.graphs.graph import Graph, Integers
 
 Result = TypeVar("Result")
 

@@ -8,12 +8,12 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bwbb.atomic import PathLike
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.errors import InputError
+from bwbb.system.atomic import PathLike
 
 CHUNK_BYTES = 2**20
-MOST_DIRECTORY_BYTES = 2**26
+MAX_DIRECTORY_BYTES = 2**26
 USUAL_COMPRESSION = 100
 
 
@@ -83,7 +83,7 @@ class _LimitedReader(io.BufferedReader):
     """zipfile reads the directory in one piece, however large the file says that it is."""
 
     def read(self, size: int | None = -1, /) -> bytes:
-        if size is not None and size > MOST_DIRECTORY_BYTES:
+        if size is not None and size > MAX_DIRECTORY_BYTES:
             raise Oversized("the ZIP directory is oversized")
         return super().read(size)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bwbb.checker.metric import all_ball_sizes, ball_sizes
 from bwbb.checker.rejection import Oversized, Record, Rejection, increasing, integer
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.model.certificate import EIGENVALUE_SCALE, GAMMA_RADIUS
 
 GAMMA_MOST_STEPS = 4 * 10**10

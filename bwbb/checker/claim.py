@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from bwbb.checker.archive import Archive
 from bwbb.checker.rejection import Record, Rejection, increasing, integer, integers, record
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.model.certificate import CLAIM, FORMAT, VERSION, identity
 
 

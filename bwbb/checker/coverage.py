@@ -7,29 +7,29 @@ import numpy as np
 from bwbb.checker import walk
 from bwbb.checker.metric import ball_table
 from bwbb.checker.rejection import Oversized, Rejection
-from bwbb.graph import Graph, Integers
-from bwbb.machine import PROCESS_BYTES
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.system.machine import PROCESS_BYTES
 
 WORK_PER_CALL = 10**7
-MOST_SAVED_DEADLINES = 2**26
-MOST_OPEN_SPLITS = 2**24
-MOST_BALL_BYTES = 2**29
+MAX_SAVED_DEADLINES = 2**26
+MAX_OPEN_SPLITS = 2**24
+MAX_BALL_BYTES = 2**29
 
 FAULTS = {
     walk.UNKNOWN_TOKEN: "its token cannot start a node",
     walk.NOT_FAILED: "it is closed by propagation, but propagation does not fail",
     walk.ALREADY_FAILED: "propagation fails, but the tree goes on",
     walk.BAD_SPLIT: "its split does not divide the window of a vertex",
-    walk.NOT_CROWDED: "its stretch of positions has room for every window within it",
+    walk.NOT_OVERFULL: "its range of positions has room for every window within it",
     walk.TOO_DEEP: "the tree is oversized: it is too deep",
 }
 
 
-class Tree:
+class TreeCheck:
     """One walk through a tree that is to refute `candidate`."""
 
     def __init__(self, graph: Graph, candidate: int, memory: int = 2**62) -> None:
-        self._ball_bytes = min(MOST_BALL_BYTES, memory - PROCESS_BYTES)
+        self._ball_bytes = min(MAX_BALL_BYTES, memory - PROCESS_BYTES)
         self.graph, self.candidate = graph, candidate
         self._deadlines = np.full(2 * graph.vertices, graph.vertices - 1, dtype=np.int32)
         self._state = walk.State(nodes=1)
@@ -55,8 +55,8 @@ class Tree:
             wanted=np.full(2 * size, walk.NO_LIMIT, np.int32),
             queue=np.arange(1 << (2 * size).bit_length(), dtype=np.int32),
             counts=np.zeros(size + 1, np.int32),
-            splits=np.empty((min(most_changes, MOST_OPEN_SPLITS), 3), np.int32),
-            trail=np.empty((min(most_changes, 2 * size + MOST_SAVED_DEADLINES), 2), np.int32),
+            splits=np.empty((min(most_changes, MAX_OPEN_SPLITS), 3), np.int32),
+            trail=np.empty((min(most_changes, 2 * size + MAX_SAVED_DEADLINES), 2), np.int32),
             saved_at=np.zeros(2 * size, np.int64),
             state=state,
         )
@@ -68,7 +68,7 @@ class Tree:
                 self._read_more(chunks)
             elif status == walk.NEEDS_BALLS:
                 if (balls := ball_table(graph, self.candidate, self._ball_bytes)) is None:
-                    raise self._fault("the graph is oversized for shaving")
+                    raise self._fault("the graph is oversized for shaving", Oversized)
                 sets = walk.BallSets(balls, np.empty_like(balls[0]))
             elif status == walk.AT_LEAF:
                 yield size - 1 - self._deadlines[1::2], self._deadlines[::2].copy()
@@ -81,7 +81,9 @@ class Tree:
                     raise Rejection("the tree is followed by more tokens")
                 return
             elif status != walk.PAUSED:
-                raise self._fault(FAULTS[status])
+                raise self._fault(
+                    FAULTS[status], Oversized if status == walk.TOO_DEEP else Rejection
+                )
 
     def _read_more(self, chunks: Iterator[bytes]) -> None:
         chunk = next(chunks, None)
@@ -110,8 +112,7 @@ class Tree:
         state.image = 2 * int(image[vertex]) + (side ^ reverse)
         state.cursor, state.phase = begin + graph.vertices, walk.EXCLUDING
 
-    def _fault(self, cause: str) -> Rejection:
-        kind = Oversized if "oversized" in cause else Rejection
+    def _fault(self, cause: str, kind: type[Rejection] = Rejection) -> Rejection:
         return kind(f"tree node {self.nodes:,}: {cause}")
 
 

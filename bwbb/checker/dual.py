@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.model.dual_bytes import GRID, MAX_ENTRY, decode, triangle_matrix
 from bwbb.model.relaxation import Matrix, Relaxation
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from bwbb.atomic import PathLike, replacing
 from bwbb.checker.archive import open_archive
 from bwbb.checker.claim import read_claim
-from bwbb.checker.coverage import Tree
+from bwbb.checker.coverage import TreeCheck
 from bwbb.checker.leaves import attached_leaves
 from bwbb.checker.rejection import Rejection, integer
 from bwbb.errors import InputError
-from bwbb.graph import Graph
-from bwbb.machine import available_memory
+from bwbb.graphs.graph import Graph
 from bwbb.model.drat import NUMBER, decoded
 from bwbb.model.formula import Formula
+from bwbb.system.atomic import PathLike, replacing
+from bwbb.system.machine import available_memory
 
 STEP = re.compile(rb"([ad])([^\0]*)\0")
 LITERALS_PER_WRITE = 2**16
@@ -36,7 +36,7 @@ def export_clauses(
                 return []
             candidate = integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
             for leaf in attached_leaves(
-                Tree(claim.subgraph, candidate), archive, available_memory()
+                TreeCheck(claim.subgraph, candidate), archive, available_memory()
             ):
                 if leaf.description.get("kind") == "clauses":
                     name = Path(folder) / f"leaf-{leaf.index}"

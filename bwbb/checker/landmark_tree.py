@@ -6,10 +6,10 @@ import numpy as np
 
 from bwbb.checker.metric import distances, nearest
 from bwbb.checker.rejection import Oversized, Record, Rejection, integers
-from bwbb.graph import Graph, Integers, Table, invert
+from bwbb.graphs.graph import Graph, Integers, Table, invert
 from bwbb.model.certificate import ASSUME, BOTH_ENDS, EMPTY, OVERFULL
 
-MOST_ENTRIES = 2**25
+MAX_ENTRIES = 2**25
 """Of the table of reaches, and of the nodes that wait for their turn."""
 
 
@@ -31,7 +31,7 @@ def check_landmarks(graph: Graph, candidate: int, witness: Record) -> int:
         elif token < ASSUME:
             end = _take(tokens, size)
             if weights @ (node[token - OVERFULL] <= end) <= end + 1:
-                raise Rejection("a landmark leaf names a stretch that is not overfull")
+                raise Rejection("a landmark leaf names a prefix that is not overfull")
         else:
             cone, deadline = cones[_take(tokens, len(cones))], _take(tokens, size)
             if token == BOTH_ENDS and not np.array_equal(node[0], node[1]):
@@ -43,7 +43,7 @@ def check_landmarks(graph: Graph, candidate: int, witness: Record) -> int:
                 second[0] = second[1]
             stack += [second, first]
             splits += 1
-            if len(stack) * len(weights) > MOST_ENTRIES:
+            if len(stack) * len(weights) > MAX_ENTRIES:
                 raise Oversized("the landmark tree is oversized: it is too deep")
     if next(tokens, None) is not None:
         raise Rejection("the landmark tree is followed by more tokens")
@@ -56,7 +56,7 @@ def _survey(graph: Graph, witness: Record) -> tuple[Integers, Table]:
     centres, landmarks = (integers(witness, key, 0, size - 1) for key in ("centres", "landmarks"))
     if not 0 < len(centres) == len(np.unique(centres)) or len(landmarks) > size:
         raise Rejection('"centres" must be distinct and not empty, and "landmarks" no more than n')
-    if len(landmarks) * (len(centres) + len(landmarks)) > MOST_ENTRIES:
+    if len(landmarks) * (len(centres) + len(landmarks)) > MAX_ENTRIES:
         raise Oversized("the landmarks' table is oversized")
     if (spread := distances(graph, 0)).max() == size:
         raise Rejection("landmarks need a connected graph")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bwbb.checker.archive import Archive
-from bwbb.checker.coverage import Tree
+from bwbb.checker.coverage import TreeCheck
 from bwbb.checker.dual import proves
 from bwbb.checker.metric import distances
 from bwbb.checker.rejection import (
@@ -19,18 +19,18 @@ from bwbb.checker.rejection import (
     integers,
     record,
 )
-from bwbb.graph import Graph, Integers
-from bwbb.machine import PROCESS_BYTES
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.model.certificate import LEAF_FILE, LEAVES, TREE
 from bwbb.model.dual_bytes import MAX_ORDER
 from bwbb.model.formula import Formula, encode
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation, Spacing
+from bwbb.system.machine import PROCESS_BYTES
 
-MOST_LIST_BYTES = 2**26
-MOST_LEAF_BYTES = 2**29
-MOST_ENCODING_STEPS = 2**24
-MOST_CLAUSES = 2**22
+MAX_LIST_BYTES = 2**26
+MAX_LEAF_BYTES = 2**29
+MAX_ENCODING_STEPS = 2**24
+MAX_CLAUSES = 2**22
 # The memory that a check takes: for a clause, a byte of its proof, and an entry of a dual.
 CLAUSE_BYTES, PROOF_BYTE_BYTES, ENTRY_BYTES = 100, 12, 48
 
@@ -117,19 +117,19 @@ def _require_memory(needed: int, memory: int) -> None:
 
 def formula_size(graph: Graph, first: Integers, last: Integers, cuts: list[int]) -> int | None:
     """At least its clauses, or None if it is too large. Only undecided vertices give clauses."""
-    if len(cuts) * (4 * graph.vertices + 2 * graph.edges) > MOST_ENCODING_STEPS:
+    if len(cuts) * (4 * graph.vertices + 2 * graph.edges) > MAX_ENCODING_STEPS:
         return None
     degrees, clauses = graph.degrees, 0
     for cut in cuts:
         undecided = degrees[(first < cut) & (cut <= last)]
         clauses += undecided.sum() + 8 * len(undecided) ** 1.5
-    return int(clauses) if clauses <= MOST_CLAUSES else None
+    return int(clauses) if clauses <= MAX_CLAUSES else None
 
 
-def attached_leaves(tree: Tree, archive: Archive, memory: int) -> Iterator[Leaf]:
+def attached_leaves(tree: TreeCheck, archive: Archive, memory: int) -> Iterator[Leaf]:
     """Walk the whole tree, and yield its attached leaves unchecked."""
     room = len(archive.members) * (1024 + 16 * tree.graph.vertices)
-    descriptions = archive.read_json(LEAVES, min(room, MOST_LIST_BYTES))
+    descriptions = archive.read_json(LEAVES, min(room, MAX_LIST_BYTES))
     if not isinstance(descriptions, list):
         raise Rejection(f"{LEAVES} must be a JSON list")
     index = 0
@@ -137,7 +137,7 @@ def attached_leaves(tree: Tree, archive: Archive, memory: int) -> Iterator[Leaf]
         if index == len(descriptions):
             raise Rejection("the tree needs more leaves than are attached")
         description = record(descriptions[index], f"leaf {index}")
-        data = archive.read(LEAF_FILE.format(index), min(MOST_LEAF_BYTES, memory // 4))
+        data = archive.read(LEAF_FILE.format(index), min(MAX_LEAF_BYTES, memory // 4))
         yield Leaf(index, tree.graph, tree.candidate, first, last, description, data, memory)
         index += 1
     if index < len(descriptions):

@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.graphs.graph import Adjacency, Graph, Integers
 from bwbb.kernels import kernel
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 
 Record: TypeAlias = dict[str, Any]
 

@@ -17,14 +17,14 @@ from numpy.typing import NDArray
 
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.words import Words, wide
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.kernels import READ_ONLY, Record, helper, kernel
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
 WORK_PER_CALL = 10**7
-MOST_WORDS = 2**30
-MOST_WATCHES = 2**28
+MAX_WORDS = 2**30
+MAX_WATCHES = 2**28
 
 # A clause's header. LINK chains a hash bucket while parsing. Later it is where the last search
 # for a watch ended.
@@ -82,7 +82,7 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
     literals, premises = 2 * variables + 2, len(formula) - int(np.count_nonzero(formula))
     most_steps = premises + proof.count(0)
     words = 1 + len(formula) + len(proof) + 2 * most_steps + HEADER
-    if words + literals > MOST_WORDS:
+    if words + literals > MAX_WORDS:
         raise Oversized("the proof is oversized")
     arena, steps = np.empty(words, dtype=np.uint32), np.empty(most_steps, dtype=np.uint32)
     values = np.zeros(literals, dtype=np.uint8)
@@ -96,7 +96,7 @@ def check_proof(variables: int, formula: Integers, proof: bytes) -> None:
     # List 2l + 1 holds the core clauses that watch l, and list 2l the others. Each has room for
     # as many clauses as ever hold l at one time, so none has to grow.
     room = np.repeat(occurrences[1], 2)
-    if (total := int(room.sum(dtype=np.int64))) > MOST_WATCHES:
+    if (total := int(room.sum(dtype=np.int64))) > MAX_WATCHES:
         raise Oversized("the proof is oversized")
     lists = np.repeat(np.cumsum(room, dtype=np.uint32) - room, 2).reshape(-1, 2)
     watches = np.empty(total, dtype=np.uint64)
@@ -136,7 +136,7 @@ def _parse(parser: Parser, formula: Integers, proof: Annotated[Bytes, READ_ONLY]
             if is_premise:
                 if read == len(formula):
                     return MALFORMED
-                literal = 2 * abs(wide(formula[read])) + (formula[read] < 0)
+                literal = 2 * abs(wide(formula[read])) + (1 if formula[read] < 0 else 0)
                 read += 1
             else:
                 literal, shift, byte = 0, 0, 128
@@ -185,7 +185,7 @@ def _parse(parser: Parser, formula: Integers, proof: Annotated[Bytes, READ_ONLY]
                 occurrences[0, literal] += 1 if action == ADD else -1
                 occurrences[1, literal] = max(occurrences[0, literal], occurrences[1, literal])
         if clause:  # Deleting a clause that is absent does nothing.
-            steps[state.step] = 2 * clause + (action == DELETE)
+            steps[state.step] = 2 * clause + (1 if action == DELETE else 0)
             state.step += 1
     return PAUSED
 
@@ -201,7 +201,7 @@ def _toggle_watches(checker: Checker, clause: int) -> None:
     size, flags = arena[clause + SIZE], arena[clause + FLAGS]
     if size >= 2:
         arena[clause + FLAGS] = flags ^ WATCHED
-        tag = 2 * clause + (size == 2)
+        tag = 2 * clause + (1 if size == 2 else 0)
         for index in range(2):
             row = 2 * arena[clause + HEADER + index] + (flags & CORE)
             end = wide(lists[row, 1])

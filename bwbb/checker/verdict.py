@@ -3,25 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bwbb.atomic import PathLike
 from bwbb.checker.archive import Archive, open_archive
 from bwbb.checker.cheap import CHEAP_KINDS, proven_by_gamma
 from bwbb.checker.claim import Claim, read_claim
 from bwbb.checker.rejection import Oversized, Rejection, integer
-from bwbb.graph import Graph
-from bwbb.machine import available_memory
+from bwbb.graphs.graph import Graph
+from bwbb.system.atomic import PathLike
+from bwbb.system.machine import available_memory
 
 SEARCHES = ("tree", "landmarks")
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """If `valid`, then lower <= bandwidth <= upper. If not, both are None."""
+    """What the checker says of a certificate. It is true only if it is valid."""
 
     valid: bool
+    """Whether the certificate proves `lower <= bandwidth <= upper`."""
     lower: int | None
+    """The certified lower bound, or None unless valid."""
     upper: int | None
+    """The bandwidth of the certificate's order, or None unless valid."""
     reason: str
+    """What was checked, or what is wrong."""
 
     def __bool__(self) -> bool:
         return self.valid
@@ -72,11 +76,11 @@ def require_proof(claim: Claim, poll: Callable[[], None] = lambda: None) -> None
 
 
 def _check_tree(claim: Claim, archive: Archive, memory: int) -> str:
-    from bwbb.checker.coverage import Tree
+    from bwbb.checker.coverage import TreeCheck
     from bwbb.checker.leaves import attached_leaves
 
     candidate = claim.witness["candidate"]
-    tree, attached = Tree(claim.subgraph, candidate, memory), 0
+    tree, attached = TreeCheck(claim.subgraph, candidate, memory), 0
     for leaf in attached_leaves(tree, archive, memory):
         leaf.check()
         attached += 1

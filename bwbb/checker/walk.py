@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from bwbb.checker.metric import Balls
 from bwbb.checker.words import Words, wide
-from bwbb.graph import Integers, Table
+from bwbb.graphs.graph import Integers, Table
 from bwbb.kernels import Record, helper, kernel
 from bwbb.kernels.vectors import count_bits
-from bwbb.model.certificate import CROWDED, FAILED, LEAF, SHAVE, SPLIT, SYMMETRY
+from bwbb.model.certificate import FAILED, HALL_INTERVAL, LEAF, SHAVE, SPLIT, SYMMETRY
 
 IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.
 NO_LIMIT = IDLE - 1
@@ -28,7 +28,7 @@ PROPAGATING, OPEN, EMPTY, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
 
 # Why the kernel returned.
 PAUSED, NEEDS_TOKENS, NEEDS_BALLS, AT_LEAF, AT_SYMMETRY, DONE = range(6)
-UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_CROWDED, TOO_DEEP = range(6, 12)
+UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_OVERFULL, TOO_DEEP = range(6, 12)
 
 
 class State(Record):
@@ -143,7 +143,7 @@ def _propagate(walker: Walker) -> int:
                     if deadline - crowd + 1 + candidate < deadlines[2 * other + side]:
                         tail = _ask(queue, wanted, tail, 2 * other + side, NO_LIMIT)
         elif stale:
-            # Ends. counts[p] becomes the length of the longest full stretch that ends before p.
+            # Ends. counts[p] becomes the length of the longest full prefix that ends before p.
             side = 0 if stale & 1 else 1
             stale ^= 1 << side
             state.unshaved |= 1 << side
@@ -178,7 +178,7 @@ def _propagate(walker: Walker) -> int:
 
 @helper
 def _shave(walker: Walker, sets: BallSets, side: int) -> None:
-    """Keep each vertex so far from one end that its balls overfill no stretch at that end."""
+    """Keep each vertex so far from one end that its balls overfill no prefix at that end."""
     (balls, due), (radii, size, words) = sets, sets.balls.shape
     candidate, deadlines, state = walker.candidate, walker.deadlines, walker.state
     for position in range(size):
@@ -205,7 +205,7 @@ def _shave(walker: Walker, sets: BallSets, side: int) -> None:
                 counted += 1
                 if inside > end + 1:
                     first = end - radius * candidate + 1
-                else:  # No shorter stretch or smaller ball has more inside.
+                else:  # No shorter prefix or smaller ball has more inside.
                     end = inside - 2
         if size - 1 - first < deadlines[slot ^ 1]:
             state.tail = _ask(walker.queue, walker.wanted, state.tail, slot ^ 1, size - 1 - first)
@@ -269,7 +269,7 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
             if not len(sets.balls):
                 return NEEDS_BALLS
             state.cursor, state.shaving, state.unshaved = cursor + 1, 1, 3
-        elif not FAILED <= tokens[cursor] <= CROWDED or tokens[cursor] == SYMMETRY:
+        elif not FAILED <= tokens[cursor] <= HALL_INTERVAL or tokens[cursor] == SYMMETRY:
             return UNKNOWN_TOKEN
         elif (tokens[cursor] == FAILED) != (phase == EMPTY):
             return ALREADY_FAILED if phase == EMPTY else NOT_FAILED
@@ -279,14 +279,14 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
                 return AT_LEAF
         elif cursor + 3 > len(tokens):
             return NEEDS_TOKENS
-        elif tokens[cursor] == CROWDED:
+        elif tokens[cursor] == HALL_INTERVAL:
             low, high, inside = wide(tokens[cursor + 1]), wide(tokens[cursor + 2]), 0
             for vertex in range(size):
-                inside += (
-                    size - 1 - deadlines[2 * vertex + 1] >= low and deadlines[2 * vertex] <= high
-                )
+                first, last = size - 1 - deadlines[2 * vertex + 1], deadlines[2 * vertex]
+                if low <= first and last <= high:
+                    inside += 1
             if low > high or inside <= high - low + 1:
-                return NOT_CROWDED
+                return NOT_OVERFULL
             state.cursor, state.phase, state.work = cursor + 3, CLOSED, state.work - size
         else:
             side, vertex, cut = tokens[cursor] - SPLIT, tokens[cursor + 1], tokens[cursor + 2]

@@ -14,9 +14,9 @@ from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
-from bwbb import clock
-from bwbb.machine import address_space_limit
-from bwbb.processes import ONE_THREAD
+from bwbb.system import clock
+from bwbb.system.machine import address_space_limit
+from bwbb.system.processes import ONE_THREAD
 
 INVALID, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bwbb import __version__, clock
+from bwbb import __version__
 from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID, console
 from bwbb.cli.commands import cache
 from bwbb.cli.commands.bound import bound
@@ -19,6 +19,7 @@ from bwbb.cli.commands.verify import verify
 from bwbb.cli.flags import flattened
 from bwbb.cli.help import Command, ListsFamilies
 from bwbb.errors import BugError, InputError
+from bwbb.system import clock
 
 # Plain help: rich would double the time that it takes, and reads brackets as markup.
 _STYLE: dict[str, Any] = {

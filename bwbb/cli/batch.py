@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
-from bwbb import clock
 from bwbb.cli import BAD_INPUT, INTERRUPTED, console, files, report
 from bwbb.cli.flags import Printing
 from bwbb.cli.outputs import Outputs, save
@@ -13,15 +12,16 @@ from bwbb.cli.reader import Reader
 from bwbb.cli.summary import Table, csv_row, write_csv
 from bwbb.errors import InputError
 from bwbb.options import Options
+from bwbb.system import clock
 
 if TYPE_CHECKING:
-    from bwbb.api.job import Job
+    from bwbb.api.run import Run
     from bwbb.results import Result
 
 
 @dataclass(frozen=True)
 class Batch:
-    work: Callable[["Job"], "Result"]
+    work: Callable[["Run"], "Result"]
     options: Options
     reader: Reader
     printing: Printing
@@ -62,7 +62,7 @@ class Batch:
             for file in inputs:
                 try:
                     began = clock.now() if several else started
-                    job, result = self._solve(file, began, several, refuse)
+                    run, result = self._solve(file, began, several, refuse)
                 except InputError as error:
                     if not several:
                         raise
@@ -70,11 +70,11 @@ class Batch:
                     refuse(error)
                     continue
                 try:
-                    save(self._outputs_of(file), job.input, result)
+                    save(self._outputs_of(file), run.input, result)
                 except InputError as error:
                     refuse(error)
                 finally:
-                    words = [*report.heading(job.input), *report.conclusion(result)]
+                    words = [*report.heading(run.input), *report.conclusion(result)]
                     show(report.fields(file, result), words)
                     if self.stats and not self.printing.json:
                         console.write(*report.methods(result), aside=aside)
@@ -87,7 +87,7 @@ class Batch:
 
     def _check(self, inputs: Sequence[str]) -> bool:
         """Refuse any file's outputs before the first solve. Say if one is standard output."""
-        from bwbb.atomic import check_outputs
+        from bwbb.system.atomic import check_outputs
 
         patterns = [*astuple(self.outputs), self.certificate]
         for pattern in filter(None, patterns):
@@ -107,12 +107,13 @@ class Batch:
 
     def _solve(
         self, file: str, started: float, several: bool, refuse: Callable[[InputError], None]
-    ) -> tuple["Job", "Result"]:
-        from bwbb.api.job import Job
+    ) -> tuple["Run", "Result"]:
+        from bwbb.api.run import Run
 
         outputs = self._outputs_of(file)
-        with Display(started, self.printing.quiet, file if several else None) as display:
-            job = Job.start(
+        quiet = self.printing.quiet or self.options.verbose  # The log takes the place of progress.
+        with Display(started, quiet, file if several else None) as display:
+            run = Run.start(
                 file,
                 self.reader.keywords,
                 self.options,
@@ -126,4 +127,4 @@ class Batch:
                 refuse=refuse,
                 started=started,
             )
-            return job, self.work(job)
+            return run, self.work(run)

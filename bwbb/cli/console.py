@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from bwbb.errors import InputError
-from bwbb.text import printable
+from bwbb.system.text import printable
 
 
 def write(*lines: str, aside: bool = False) -> None:

@@ -38,7 +38,9 @@ def _listing(folder: str) -> list[str]:
     if len(skipped) == len(names):
         raise InputError(f"{folder}: is a folder with no graph file directly in it")
     if skipped:
-        console.remark(f"{folder}: skipped {', '.join(skipped[:5])}{', ...' * (len(skipped) > 5)}")
+        console.remark(
+            f"{folder}: skipped {', '.join(skipped[:5])}{', ...' if skipped[5:] else ''}"
+        )
     return [paths[name] for name in names if name not in skipped]
 
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Argument, Option
 
 from bwbb.errors import InputError
-from bwbb.machine import available_threads
 from bwbb.options import PRUNERS, SDP_SOLVERS, Options
+from bwbb.system.machine import available_threads
 
 if TYPE_CHECKING:
     from bwbb.api.relaxing import Request
@@ -117,6 +117,18 @@ class Effort:
     threads: Threads = None
     memory_limit: MemoryLimit = None
     seed: Seed = 0
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Log why the work goes where it goes.")
+    ] = False
+    parameter: Annotated[
+        list[str] | None,
+        Option(
+            "--parameter",
+            metavar="NAME=VALUE",
+            help="Override a tuned number, for experiments. May be repeated. The names may change "
+            "in any release.",
+        ),
+    ] = None
 
     def options(self, *proving: Any, **more: Any) -> Options:
         from bwbb.api import arguments
@@ -129,8 +141,17 @@ class Effort:
             self.seed,
             *proving,
             memory_limit=self.memory_limit,
+            verbose=self.verbose,
+            parameter=dict(map(_name_and_value, self.parameter or ())),
             **more,
         )
+
+
+def _name_and_value(setting: str) -> tuple[str, str]:
+    name, equals, value = setting.partition("=")
+    if not equals:
+        raise InputError(f"--parameter takes NAME=VALUE, not {setting!r}")
+    return name.strip(), value.strip()
 
 
 @dataclass(frozen=True)
@@ -141,7 +162,7 @@ class Proving:
         Option(
             "--prune",
             metavar="LIST",
-            help="What may prune besides window propagation: sdp, clauses, both or none.",
+            help="What may prune besides depth-first search: sdp, clauses, both or none.",
         ),
     ] = ",".join(PRUNERS)
     scheduler: Annotated[

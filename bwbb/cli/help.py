@@ -31,7 +31,7 @@ class ListsFamilies(Command):
     """The families need NumPy, so only this command's help loads them."""
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
-        from bwbb.families import FAMILIES
+        from bwbb.graphs.families import FAMILIES
 
         rows = [
             (" ".join([name, *family.arguments]), family.description)

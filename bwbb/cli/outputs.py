@@ -31,7 +31,7 @@ class Outputs:
 
 
 def save(outputs: Outputs, input: "Input", result: "Result") -> None:
-    """Write all but the files of a mesh, which the job writes."""
+    """Write all but the files of a mesh, which the run writes."""
     from bwbb.formats import write_matrix, write_order
 
     if outputs.order:

@@ -13,15 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from bwbb.atomic import replacing
 from bwbb.cli import console, files, report
 from bwbb.formats import Input
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 from bwbb.model.partition import Partition
 from bwbb.results import Result
+from bwbb.system.atomic import replacing
 
 INK, BLUE, ORANGE, RED, GREY = "#1b2a41", "#2a78c2", "#d9730d", "#d62728", "#8a929c"
-MOST_CELLS = 250
+MAX_CELLS = 250
 """Along a side of a pattern. Beyond this, a cell stands for several rows and columns."""
 _STYLE = {
     # A file name is text, even with dollar signs in it.
@@ -114,14 +114,14 @@ def _figure(path: str, input: Input, size: tuple[float, float]) -> Iterator[Figu
 def _pattern(axes: Axes, vertices: int, tails: Integers, heads: Integers) -> None:
     """An image, so that the cost of drawing does not grow with the edges."""
     vertices = max(vertices, 1)
-    each = -(-vertices // MOST_CELLS)
+    each = -(-vertices // MAX_CELLS)
     cells = -(-vertices // each)
     counts = np.bincount(tails // each * cells + heads // each, minlength=cells**2)
     counts = counts.reshape(cells, cells)
     counts = counts + counts.T
     image = np.empty((cells, cells, 4))
     image[..., :3] = to_rgb(INK)
-    image[..., 3] = (counts > 0) * (0.4 + 0.6 * np.sqrt(counts / max(counts.max(), 1)))
+    image[..., 3] = np.where(counts > 0, 0.4 + 0.6 * np.sqrt(counts / max(counts.max(), 1)), 0)
     edge = cells * each - 0.5
     axes.imshow(image, extent=(-0.5, edge, edge, -0.5), interpolation="none", zorder=2)
     axes.set(xlim=(-0.5, vertices - 0.5), ylim=(vertices - 0.5, -0.5))

@@ -4,8 +4,8 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Self
 
-from bwbb import clock
 from bwbb.cli import console, report
+from bwbb.system import clock
 
 if TYPE_CHECKING:
     from bwbb.results import Progress
@@ -48,7 +48,7 @@ class Display:
             return
         with self._lock:
             self._latest = progress
-            if progress.news and "cache" in progress.activity:  # What is resumed is always said.
+            if progress.resumed:  # A user must always learn that a run builds on an earlier one.
                 self._say(self._line(progress.seconds, progress))
                 self._unprinted = None
             elif (progress.news or not self._interval) and not self._live:

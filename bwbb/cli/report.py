@@ -9,10 +9,10 @@ from bwbb.cli.console import duration, table
 
 if TYPE_CHECKING:
     from bwbb.formats import Input
-    from bwbb.graph import Graph
+    from bwbb.graphs.graph import Graph
     from bwbb.results import Result
-    from bwbb.sdp.bisection import BoundResult
-    from bwbb.sdp.enclosure import RelaxResult
+    from bwbb.sdp.drivers.bound import BoundResult
+    from bwbb.sdp.drivers.relax import RelaxResult
 
 _ENDINGS = {
     "optimal": "proven optimal in {}",
@@ -25,6 +25,14 @@ _ENDINGS = {
     "iteration_limit": "stopped by --iterations after {}",
     "solver_failed": "failed after {}",
 }
+_METHOD_NAMES = {
+    "cheap": "cheap bounds",
+    "annealing": "simulated annealing",
+    "descent": "depth-first search",
+    "clauses": "clause learning",
+    "sdp": "SDP",
+}
+"""For the keys of `Stats.methods`, the words by which a result's reasons know them."""
 
 
 def size(graph: "Graph") -> str:
@@ -86,7 +94,7 @@ def methods(result: "Result") -> list[str]:
     total = max(1, sum(each.work for each in result.stats.methods.values()))
     rows = [
         (
-            name,
+            _METHOD_NAMES.get(name, name),
             f"{each.work:,}",
             f"{each.work / total:.0%}",
             f"{each.nodes:,}",

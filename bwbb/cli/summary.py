@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bwbb.cli import console
-from bwbb.text import as_text, printable
+from bwbb.system.text import as_text, printable
 
 CSV_COLUMNS = (
     "file",
@@ -73,7 +73,7 @@ def csv_row(fields: Mapping[str, Any]) -> list[object]:
 
 
 def write_csv(path: str, rows: Sequence[Sequence[object]]) -> None:
-    from bwbb.atomic import replacing
+    from bwbb.system.atomic import replacing
 
     text = io.StringIO()
     csv.writer(text).writerows([CSV_COLUMNS, *rows])

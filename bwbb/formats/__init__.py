@@ -11,7 +11,7 @@ from bwbb.formats.output import write_graph, write_matrix, write_order
 from bwbb.formats.pattern import build_input, count_outside
 from bwbb.formats.source import Source
 from bwbb.formats.unpack import load, unpack
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 
 __all__ = [
     "FORMATS",

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import NamedTuple
 
-from bwbb.errors import InputError
+from bwbb.errors import NeedsOptionError
 from bwbb.formats.content import Content
 from bwbb.formats.meshes.kinds import KINDS
 from bwbb.formats.source import Source
@@ -50,7 +50,7 @@ _WITH_COLUMNS = ("edge-list", "adjacency-list", "elements", "triplets")
 
 def read_as(name: str, source: Source) -> Content:
     if source.columns and name not in _WITH_COLUMNS:
-        raise InputError(f"--columns applies to lists, and this is read as {name}")
+        raise NeedsOptionError(f"--columns applies to lists, and this is read as {name}")
     format = _FORMATS[name]
     reader = getattr(import_module(f"bwbb.formats.{format.module}"), format.function)
     content: Content = reader(name, source) if name in KINDS else reader(source)

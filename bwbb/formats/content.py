@@ -11,7 +11,7 @@ from bwbb.errors import InputError
 from bwbb.formats.limits import check_size
 from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.meshes.model import Model
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,17 +108,19 @@ class Edges:
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """A graph as it was read. `notes` say what was dropped or assumed.
-
-    `labels[v]` is the name of vertex v, where the source has names. `matrix` holds the
-    entries and values, where the source is a matrix, even those at or below `threshold`.
-    """
+    """A graph as it was read. Every function takes it in place of a path."""
 
     name: str
+    """The path, or a description of the object."""
     format: str
+    """The name of the format that it was read as."""
     graph: Graph = field(repr=False)
+    """It has `vertices`, `edges`, and the adjacency matrix `matrix()`."""
     labels: tuple[Hashable, ...] | None = field(default=None, repr=False)
+    """The name of each vertex, where the source has names."""
     notes: tuple[str, ...] = ()
+    """What the reader dropped or assumed."""
+    # A matrix keeps its entries and values here, even those at or below the threshold.
     matrix: Matrix | None = field(default=None, repr=False)
     model: Model | None = field(default=None, repr=False)
     threshold: float | None = None

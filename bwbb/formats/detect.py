@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from bwbb.errors import InputError
+from bwbb.errors import InputError, NeedsOptionError
 from bwbb.formats import delimited
 from bwbb.formats.catalogue import format_by_name, read_as
 from bwbb.formats.content import Content
@@ -69,9 +69,9 @@ def _read_guessed(
 ) -> tuple[str, Content]:
     try:
         return format, read(source) if read else read_as(format, source)
+    except NeedsOptionError:
+        raise
     except InputError as error:
-        if "--" in str(error):  # It names its remedy already.
-            raise
         raise InputError(f"{error} (read as {format}; --format names another)") from None
 
 

@@ -2,14 +2,14 @@
 
 from bwbb.errors import InputError
 
-MOST_VERTICES = 50_000_000
-MOST_GRAPH6_VERTICES = 1_000_000  # NetworkX decodes these, at 250 bytes a vertex.
-MOST_ENTRIES = 200_000_000
-MOST_BYTES = 2**31
-MOST_REPEATED_BYTES = 2**25  # Of one short pattern, in what is unpacked or piped.
-MOST_CELLS = 50_000_000  # In the rectangle round the cells of a sheet.
-MOST_LAYERS = 4  # Of compression and archives, one inside another.
-MOST_DEPTH = 100  # Of brackets in GML, and of elements in GraphML.
+MAX_VERTICES = 50_000_000
+MAX_GRAPH6_VERTICES = 1_000_000  # NetworkX decodes these, at 250 bytes a vertex.
+MAX_ENTRIES = 200_000_000
+MAX_BYTES = 2**31
+MAX_REPEATED_BYTES = 2**25  # Of one short pattern, in what is unpacked or piped.
+MAX_CELLS = 50_000_000  # In the rectangle round the cells of a sheet.
+MAX_LAYERS = 4  # Of compression and archives, one inside another.
+MAX_DEPTH = 100  # Of brackets in GML, and of elements in GraphML.
 
 
 def check_count(count: int, most: int, things: str) -> None:
@@ -20,8 +20,8 @@ def check_count(count: int, most: int, things: str) -> None:
 
 
 def check_size(vertices: int, entries: int = 0) -> None:
-    check_count(vertices, MOST_VERTICES, "vertices")
-    check_count(entries, MOST_ENTRIES, "entries")
+    check_count(vertices, MAX_VERTICES, "vertices")
+    check_count(entries, MAX_ENTRIES, "entries")
 
 
 def check_shape(shape: tuple[int, ...], entries: int = 0) -> None:

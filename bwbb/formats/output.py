@@ -13,11 +13,11 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.formats.content import Input, Matrix
 from bwbb.formats.matrices.matrix_market import array_cells
-from bwbb.graph import Graph, invert
+from bwbb.graphs.graph import Graph, invert
+from bwbb.system.atomic import PathLike, replacing
 
 _COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 _LINES_AT_ONCE = 100_000

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from bwbb.errors import InputError
 from bwbb.formats.content import Content, Edges, Input, Matrix, counted
 from bwbb.formats.meshes.model import Model
-from bwbb.graph import Graph, invert
+from bwbb.graphs.graph import Graph, invert
 
 
 def build_input(

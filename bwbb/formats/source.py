@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from bwbb.errors import InputError
+from bwbb.errors import InputError, NeedsOptionError
 from bwbb.formats.content import counted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -143,11 +143,15 @@ class Source:
         try:
             return self.data.decode(encoding or "utf-8").encode()
         except LookupError:
-            raise InputError(f"the encoding {encoding!r} is unknown; use --encoding") from None
+            raise NeedsOptionError(
+                f"the encoding {encoding!r} is unknown; use --encoding"
+            ) from None
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             if encoding:
-                raise InputError(f"line {line}: is not {encoding} text; use --encoding") from None
+                raise NeedsOptionError(
+                    f"line {line}: is not {encoding} text; use --encoding"
+                ) from None
         self.notes.append(
             f"Line {line} is not UTF-8, so assumed Windows-1252; --encoding names another."
         )
@@ -186,7 +190,7 @@ def choose_member(source: Source, names: list[str], likely: list[str], thing: st
     if not likely:
         raise InputError(f"holds no {thing} with a graph")
     if len(likely) > 1:
-        raise InputError(f"holds {listed(likely)}; choose one with --member")
+        raise NeedsOptionError(f"holds {listed(likely)}; choose one with --member")
     if len(names) > 1:
         others = counted(len(names) - 1, f"other {thing}")
         source.notes.append(f"Read {likely[0]!r} and ignored {others}; --member picks another.")

@@ -39,7 +39,7 @@ def load(path: str) -> bytes:
             size = file.seek(0, io.SEEK_END) if file.seekable() else 0
             if not size:  # A pipe or a device.
                 return _read_all(file)
-            limits.check_count(size, limits.MOST_BYTES, "bytes")
+            limits.check_count(size, limits.MAX_BYTES, "bytes")
             file.seek(0)
             return file.read(size)
     except OSError as error:
@@ -49,7 +49,7 @@ def load(path: str) -> bytes:
 def unpack(source: Source) -> list[str]:
     """Replace the source's data and name by those within. Return the archive members taken."""
     members: list[str] = []
-    for _ in range(limits.MOST_LAYERS + 1):
+    for _ in range(limits.MAX_LAYERS + 1):
         if _decompress(source):
             continue
         if source.data.startswith(_OLD_EXCEL):
@@ -59,20 +59,20 @@ def unpack(source: Source) -> list[str]:
         elif not (_take_from_zip(source) or _take_from_tar(source)):
             return members
         members.append(source.name)
-    raise InputError(f"is packed more than {limits.MOST_LAYERS} layers deep")
+    raise InputError(f"is packed more than {limits.MAX_LAYERS} layers deep")
 
 
 def _read_all(file: Any) -> bytes:
     whole, repeated = io.BytesIO(), 0
     while piece := file.read(2**20):
-        if whole.tell() + len(piece) > limits.MOST_BYTES:
-            raise InputError(f"holds more than the limit of {limits.MOST_BYTES:,} bytes")
+        if whole.tell() + len(piece) > limits.MAX_BYTES:
+            raise InputError(f"holds more than the limit of {limits.MAX_BYTES:,} bytes")
         period = piece.find(piece[:4096], 1, 8192)
         repeated = repeated + len(piece) if period > 0 and piece.startswith(piece[period:]) else 0
-        if repeated > limits.MOST_REPEATED_BYTES:
+        if repeated > limits.MAX_REPEATED_BYTES:
             raise InputError(
                 f"repeats {quoted(piece[:period].decode('latin-1'))} for more than the limit of "
-                f"{limits.MOST_REPEATED_BYTES:,} bytes"
+                f"{limits.MAX_REPEATED_BYTES:,} bytes"
             )
         whole.write(piece)
     return whole.getvalue()
@@ -100,7 +100,7 @@ def _take_from_zip(source: Source) -> bool:
             workbook.take_sheet(source)
             return True
         if sizes and all(name.endswith(".npy") for name in sizes):  # NumPy opens these itself.
-            limits.check_count(sum(sizes.values()), limits.MOST_BYTES, "bytes")
+            limits.check_count(sum(sizes.values()), limits.MAX_BYTES, "bytes")
             return False
         _take(source, sizes, archive.open)
     return True
@@ -128,6 +128,6 @@ def _take(source: Source, sizes: dict[str, int], open_member: Callable[[str], An
     paths = {name: PurePosixPath(name) for name in likely}
     main = [name for name, path in paths.items() if path.stem in (own_name, path.parent.name)]
     chosen = choose_member(source, list(sizes), main or likely, "file")
-    limits.check_count(sizes[chosen], limits.MOST_BYTES, "bytes")
+    limits.check_count(sizes[chosen], limits.MAX_BYTES, "bytes")
     with open_member(chosen) as file:
         source.name, source.data = chosen, _read_all(file)

@@ -17,14 +17,14 @@ _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
 def check_extent(archive: zipfile.ZipFile) -> None:
     """calamine takes memory for the whole rectangle round a sheet's cells, or ends the process."""
     limits.check_count(
-        sum(item.file_size for item in archive.infolist()), limits.MOST_BYTES, "bytes"
+        sum(item.file_size for item in archive.infolist()), limits.MAX_BYTES, "bytes"
     )
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and (cells := _CELL.findall(archive.read(name))):
             letters = max({column for column, _ in cells}, key=lambda text: (len(text), text))
             width = column_index(letters.decode()) + 1
             height = max(int(row) for _, row in cells)
-            limits.check_count(width * height, limits.MOST_CELLS, "cells")
+            limits.check_count(width * height, limits.MAX_CELLS, "cells")
 
 
 def take_sheet(source: Source) -> None:

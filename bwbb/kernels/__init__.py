@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial, update_wrapper
 from typing import Any, TypeVar, cast
 
+from bwbb import parameters
 from bwbb.kernels.signature import READ_ONLY, Record
 
 __all__ = ["READ_ONLY", "Kernel", "Record", "helper", "kernel", "reassociating_helper"]
@@ -25,12 +26,13 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self.function = function
-        self._run: Callable[..., Any] | None = None
+        self._versions: dict[parameters.Overrides, Callable[..., Any]] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._run is None:
-            self._run = self._prepare()
-        return self._run(*arguments)
+        # Tuned numbers are compiled in, so overriding them may call for other machine code.
+        if (run := self._versions.get(overrides := parameters.in_force)) is None:
+            run = self._versions[overrides] = self._prepare()
+        return run(*arguments)
 
     def _prepare(self) -> Callable[..., Any]:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):

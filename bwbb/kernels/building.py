@@ -9,11 +9,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from pathlib import Path
 
-from bwbb import clock, interrupts
+from bwbb import parameters
 from bwbb.errors import InputError
 from bwbb.kernels.targets import Target
-from bwbb.machine import available_threads
-from bwbb.processes import python_process
+from bwbb.system import clock, interrupts
+from bwbb.system.machine import available_threads
+from bwbb.system.processes import python_process
 
 MAX_PROCESSES = 4
 """More would only wait for the largest kernel."""
@@ -48,7 +49,9 @@ def build(
                 "bwbb.kernels.compiler", environment | _NUMBA_SETTINGS, stderr=subprocess.PIPE
             )
             cleanup.callback(process.kill)
-            request = pickle.dumps((modules, targets, only_missing, index, count))
+            request = pickle.dumps(
+                (modules, targets, only_missing, index, count, parameters.in_force)
+            )
             runs.append(threads.submit(_answer_of, process, request))
         while wait(runs, timeout=0.1).not_done:  # On Windows, Ctrl-C does not end a wait.
             pass

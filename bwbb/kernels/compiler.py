@@ -18,6 +18,7 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 
+from bwbb import parameters
 from bwbb.kernels import Kernel, intrinsics, signature, store, vectors
 from bwbb.kernels.fingerprint import fingerprint, globals_read_by, is_helper, reachable_functions
 from bwbb.kernels.loader import file_name
@@ -33,7 +34,8 @@ _C_LIBRARY = {"exp", "log", "pow", "sqrt"}
 
 def serve() -> None:
     """Compile this process's share of a request on standard input, to standard output."""
-    modules, targets, only_missing, index, processes = pickle.load(sys.stdin.buffer)
+    modules, targets, only_missing, index, processes, overrides = pickle.load(sys.stdin.buffer)
+    parameters.enforce(overrides)
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not land in the answer.
     gc.disable()  # numba makes many objects and little garbage.

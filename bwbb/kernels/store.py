@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from bwbb.atomic import replacing
 from bwbb.errors import InputError
+from bwbb.system.atomic import replacing
 
 PREBUILT = Path(__file__).with_name("prebuilt")
 """What a wheel brings. A clone has no such folder."""

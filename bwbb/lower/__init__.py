@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.lower.alpha import alpha_bound
 from bwbb.lower.degree import degree_bound
 from bwbb.lower.eigenvalue import eigenvalue_bound

@@ -3,18 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.distances import ball_sizes, distances
-from bwbb.graph import Graph
+from bwbb.graphs.distances import ball_sizes, distances
+from bwbb.graphs.graph import Graph
 from bwbb.lower.witnessed import LowerBound
-
-STEPS = 12_000_000
-"""Of breadth-first search: more find a better centre, but delay the start of every run."""
+from bwbb.parameters import cheap_bounds as tuned
 
 
 def alpha_bound(graph: Graph) -> LowerBound:
     """Try every centre, or on a large graph a spread of them and then those near the best."""
     size = graph.vertices
-    tries = max(1, STEPS // (size + 2 * graph.edges))
+    tries = max(1, tuned.ALPHA_STEPS // (size + 2 * graph.edges))
     if size <= 2 * tries:
         _, centre, radius, members = _densest(graph, np.arange(size))
     else:

@@ -1,6 +1,6 @@
 """Half the largest degree: a vertex has room for K neighbours on each side."""
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.lower.witnessed import LowerBound
 
 

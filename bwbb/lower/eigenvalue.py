@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.lower.witnessed import LowerBound
 from bwbb.model.certificate import EIGENVALUE_SCALE
-
-MOST_VERTICES = 1100
+from bwbb.parameters import cheap_bounds as tuned
 
 
 def eigenvalue_bound(graph: Graph) -> LowerBound | None:
     """The bound, or None where a dense eigendecomposition is too dear."""
-    if graph.vertices > MOST_VERTICES:
+    if graph.vertices > tuned.EIGENVALUE_MAX_VERTICES:
         return None
     laplacian = np.diag(graph.degrees.astype(np.float64))
     laplacian[graph.edge_ends()] = -1

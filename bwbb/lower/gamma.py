@@ -10,16 +10,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.distances import all_ball_sizes
-from bwbb.graph import Graph, Table
+from bwbb.graphs.distances import all_ball_sizes
+from bwbb.graphs.graph import Graph, Table
 from bwbb.lower.witnessed import LowerBound
 from bwbb.model.certificate import GAMMA_RADIUS
-
-STEPS, FIRST_STEPS = 15_000_000, 900_000_000
-"""Operations on words: more reach deeper cores, but delay the start of every run. The whole graph
-may take more, since on a large one with hubs nothing else comes near."""
-PEELED_SHARE = 0.15
-"""Less misses fewer good cores, and takes more rounds."""
+from bwbb.parameters import cheap_bounds as tuned
 
 
 def gamma_bound(
@@ -35,7 +30,7 @@ def gamma_bound(
     while core.vertices > candidate + 1:
         radius = min(GAMMA_RADIUS, core.vertices // max(known, candidate, 1) + 1)
         steps += (1 + core.vertices // 64) * (core.vertices + 2 * core.edges) * radius
-        if steps > (FIRST_STEPS if core is graph else STEPS):
+        if steps > (tuned.GAMMA_WHOLE_GRAPH_STEPS if core is graph else tuned.GAMMA_CORE_STEPS):
             break
         if (sizes := all_ball_sizes(core, radius, stopping)) is None:
             break
@@ -43,7 +38,7 @@ def gamma_bound(
             best, candidate = members, fitting
         margin = _margins(sizes, candidate)
         outermost_first = np.lexsort((sizes[:, :3].sum(axis=1), margin))
-        kept = np.sort(outermost_first[max(1, int(PEELED_SHARE * core.vertices)) :])
+        kept = np.sort(outermost_first[max(1, int(tuned.GAMMA_PEELED_SHARE * core.vertices)) :])
         core, members = core.subgraph(kept), members[kept]
     if not candidate:
         return None

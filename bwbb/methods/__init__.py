@@ -2,14 +2,16 @@
 
 from bwbb.methods.annealing import ANNEALING
 from bwbb.methods.clauses import CLAUSES
-from bwbb.methods.descent import DESCENT
-from bwbb.methods.duals import SDP
+from bwbb.methods.depth_first import DEPTH_FIRST
 from bwbb.methods.interface import Method, Strategy
 from bwbb.methods.landmarks import LANDMARKS
+from bwbb.methods.sdp import SDP
 
-METHODS: list[Method] = [ANNEALING, DESCENT, CLAUSES, SDP, LANDMARKS]
+METHODS: list[Method] = [ANNEALING, DEPTH_FIRST, CLAUSES, SDP, LANDMARKS]
 
 
 def strategy_named(name: str) -> Strategy:
-    method, detail, fewer = name.split("/")
-    return Strategy(next(each for each in METHODS if each.name == method), int(detail), int(fewer))
+    """The strategy that the cache keeps under this name."""
+    key, first, second = name.split("/")
+    method = next(each for each in METHODS if each.name == key)
+    return method.strategy(int(first), int(second))

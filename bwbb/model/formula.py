@@ -12,7 +12,7 @@ from math import isqrt
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
 
 TRUE = 1
 """Variable 1 is true, so that a settled question is a literal like any other."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb.graph import Graph, Integers, Table
+from bwbb.graphs.graph import Graph, Integers, Table
 from bwbb.model.partition import Partition
 
 Matrix: TypeAlias = NDArray[np.float64]

@@ -7,15 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bwbb import interrupts, releases
-from bwbb.atomic import PathLike
+from bwbb import releases
 from bwbb.checker.claim import Claim
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.verdict import SEARCHES, accept, require_proof, verify
 from bwbb.errors import InputError
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.options import Options
 from bwbb.proofs.writer import write_certificate
+from bwbb.system import interrupts
+from bwbb.system.atomic import PathLike
 
 CACHE_KEYS = ("tree", "strategy", "releases")
 """The keys of a witness that a certificate has no use for."""

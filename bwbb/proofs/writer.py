@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.atomic import PathLike, replacing
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.model.certificate import CLAIM, FORMAT, LEAF_FILE, LEAVES, TREE, VERSION, identity
+from bwbb.system.atomic import PathLike, replacing
 
 
 def write_certificate(

@@ -3,15 +3,19 @@
 import math
 from dataclasses import dataclass
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.model.dual_bytes import MAX_ORDER
 from bwbb.model.partition import Partition
 
 ADMM_ENTRY_BYTES = 48
-"""To solve and to check, for each entry of Y."""
+"""The memory that solving and checking take for each entry of Y."""
 USUAL_RANK = 0.12
-"""As a share of a sector."""
-SIGN_ITERATIONS, VALUE_ITERATIONS, USUAL_ACCURACY = 50, 500, 0.005
+"""The usual rank of Y, as a part of the order of a sector."""
+SIGN_ITERATIONS = 50
+"""What ADMM usually needs to find the sign of the bound."""
+VALUE_ITERATIONS = 500
+"""What it usually needs to find the value to USUAL_ACCURACY."""
+USUAL_ACCURACY = 0.005
 MOSEK_ROUNDS = 5
 CUTS_PER_ROW = 6
 """Sign constraints that one of MOSEK's rounds adds, for each row of Y."""

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from numpy.typing import NDArray
 
-from bwbb.clock import Deadline
+from bwbb.system.clock import Timeout
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class EngineError(Exception):
     """The engine cannot go on. The message says why."""
 
 
+class LicenceError(EngineError):
+    """The engine has no valid licence."""
+
+
 class Engine(Protocol):
     name: str
     iterations: int
@@ -31,7 +35,7 @@ class Engine(Protocol):
     def lead(self) -> float:
         """How far above or below 0 the bound lies: about 0.03 for each percent of the candidate."""
 
-    def step(self, deadline: Deadline) -> float:
+    def step(self, timeout: Timeout) -> float:
         """Run one iteration or round, and return its work."""
 
     def point(self) -> Point: ...

@@ -5,15 +5,16 @@ import itertools
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb import clock
-from bwbb.graph import Adjacency, Graph, Integers, Table, invert
+from bwbb.graphs.graph import Adjacency, Graph, Integers, Table, invert
 from bwbb.kernels import helper, kernel
+from bwbb.kernels.random import bits, next_state
 from bwbb.model.partition import Partition
+from bwbb.parameters import sdp as tuned
+from bwbb.system import clock
 
 MOVES_PER_WORK = 50_000
 LONGEST_RUN = 100 * MOVES_PER_WORK
-STAGES = 32
-COOL, COLD = 0.3, 0.1
+"""A run cannot be interrupted, so it is kept to about a tenth of a second."""
 
 
 def anneal_partition(
@@ -23,7 +24,7 @@ def anneal_partition(
     work: float,
     *,
     order: ArrayLike | None = None,
-    deadline: float | None = None,
+    stop_at: float | None = None,
 ) -> tuple[int, Integers]:
     """The fewest far edges found in `work` units, and the block of each vertex. Stops at zero.
 
@@ -37,20 +38,23 @@ def anneal_partition(
     moves = 1000 * graph.vertices
     heat = 0.3 + 0.25 * float(np.sqrt(2 * graph.edges / graph.vertices))
     for run in itertools.count():
-        if not best or left <= 0 or (deadline is not None and clock.now() >= deadline):
+        if not best or left <= 0 or (stop_at is not None and clock.now() >= stop_at):
             break
         if run % 2:
             blocks, warmth = draw.permutation(best_blocks), heat
             moves = min(moves * 5 // 4, LONGEST_RUN)
         elif run == 0 and order is not None:
-            blocks, warmth = best_blocks.copy(), COOL
+            blocks, warmth = best_blocks.copy(), tuned.MIN_PART_WARM
         else:  # Hot runs seldom find the layered partitions that are best on hypercubes.
-            blocks, warmth = partition.block_of(invert(_breadth_first(graph, draw))), COOL
+            blocks, warmth = (
+                partition.block_of(invert(_breadth_first(graph, draw))),
+                tuned.MIN_PART_WARM,
+            )
         far = np.zeros((graph.vertices, partition.blocks), dtype=np.int32)
         found = blocks.copy()
-        temperatures = np.geomspace(warmth, COLD, STAGES)
-        stage = min(moves, left) // STAGES + 1
-        arguments = (partition.reach, temperatures, stage, int(draw.integers(2**63)))
+        temperatures = np.geomspace(warmth, tuned.MIN_PART_COLD, tuned.MIN_PART_STAGES)
+        stage = min(moves, left) // tuned.MIN_PART_STAGES + 1
+        arguments = (partition.reach, temperatures, stage, np.uint64(draw.integers(2**63)))
         _run(graph.adjacency, blocks, found, far, *arguments)
         if (value := far_edges(graph, partition, found)) < best:
             best, best_blocks = value, found
@@ -79,9 +83,7 @@ def far_edges(graph: Graph, partition: Partition, blocks: Integers) -> int:
 
 
 @helper
-def _count(
-    graph: Adjacency, far: Table, reach: int, vertex: int, block: int, change: np.int64
-) -> None:
+def _count(graph: Adjacency, far: Table, reach: int, vertex: int, block: int, change: int) -> None:
     starts, neighbours = graph
     for other in range(far.shape[1]):
         if abs(other - block) > reach:
@@ -98,13 +100,15 @@ def _run(
     reach: int,
     temperatures: NDArray[np.float64],
     moves: int,
-    state: int,
+    state: np.uint64,
 ) -> None:
-    """Swap vertices, keeping the best blocks in `found`. v would have far[v, b] far edges in b."""
+    """Swap vertices, keeping the best blocks in `found`.
+
+    `far[v, b]` is the number of far edges that v would have if it lay in block b.
+    """
     (starts, neighbours), vertices = graph, len(blocks)
-    one = np.int64(1)  # A literal would compile the helper once more for each value.
     for vertex in range(vertices):
-        _count(graph, far, reach, vertex, blocks[vertex], one)
+        _count(graph, far, reach, vertex, blocks[vertex], 1)
     value = 0
     for vertex in range(vertices):
         value += far[vertex, blocks[vertex]]
@@ -113,9 +117,9 @@ def _run(
     for temperature in temperatures:
         odds = np.exp(-1 / temperature)
         for _ in range(moves):
-            state = state * 6364136223846793005 + 1442695040888963407
-            first = ((state >> 40 & 0xFFFFFF) * vertices) >> 24
-            second = ((state >> 16 & 0xFFFFFF) * vertices) >> 24
+            state = next_state(state)
+            first = (bits(state, 40, 24) * vertices) >> 24
+            second = (bits(state, 16, 24) * vertices) >> 24
             here, there = blocks[first], blocks[second]
             if here == there:
                 continue
@@ -125,13 +129,13 @@ def _run(
                     if neighbours[index] == second:
                         change += 2  # Their own edge stays far, but was counted as mended twice.
             if change > 0:
-                state = state * 6364136223846793005 + 1442695040888963407
-                if change > 20 or (state >> 40 & 0xFFFFFF) >= odds**change * 2**24:
+                state = next_state(state)
+                if change > 20 or bits(state, 40, 24) >= odds**change * 2**24:
                     continue
-            _count(graph, far, reach, first, here, -one)
-            _count(graph, far, reach, first, there, one)
-            _count(graph, far, reach, second, there, -one)
-            _count(graph, far, reach, second, here, one)
+            _count(graph, far, reach, first, here, -1)
+            _count(graph, far, reach, first, there, 1)
+            _count(graph, far, reach, second, there, -1)
+            _count(graph, far, reach, second, here, 1)
             blocks[first], blocks[second] = there, here
             value += change
             if value < best:

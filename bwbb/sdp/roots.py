@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from bwbb import blas
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.rigorous import MARGIN, proven_bound
 from bwbb.sdp.solver import Solver, dual_of
+from bwbb.system import blas
 
 DISTANCES = "distances"
 
@@ -47,10 +47,14 @@ class Stored:
 
 
 def variant_name(relaxation: Relaxation, model: str = "facial", triangles: bool = False) -> str:
-    words = [model] * (model != "facial") + [f"signs-{relaxation.signs}"] * (
-        relaxation.signs != "all"
-    )
-    return " ".join(words + ["triangles"] * triangles + [DISTANCES] * bool(relaxation.spacing))
+    """Names how a relaxation differs from the default, for its key in the cache."""
+    differences = {
+        model: model != "facial",
+        f"signs-{relaxation.signs}": relaxation.signs != "all",
+        "triangles": triangles,
+        DISTANCES: relaxation.spacing is not None,
+    }
+    return " ".join(word for word, applies in differences.items() if applies)
 
 
 def load_root(store: Store | None, relaxation: Relaxation, variant: str) -> Stored | None:

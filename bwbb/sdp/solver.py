@@ -11,31 +11,29 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb import blas
-from bwbb.clock import NEVER, Deadline
 from bwbb.errors import InputError
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.model.dual_bytes import NO_TRIANGLES, decode, encode
 from bwbb.model.relaxation import Relaxation, bordered
-from bwbb.sdp import interior
-from bwbb.sdp.admm import Admm, barycentre
+from bwbb.parameters import sdp as tuned
+from bwbb.sdp.admm.iteration import Admm, barycentre
+from bwbb.sdp.admm.threads import Threads
 from bwbb.sdp.costs import check_work, footprint
-from bwbb.sdp.engine import Engine, EngineError, Point
+from bwbb.sdp.engine import Engine, EngineError, LicenceError, Point
+from bwbb.sdp.mosek import interior
 from bwbb.sdp.rigorous import MARGIN, is_feasible, proven_bound
-from bwbb.sdp.threads import Threads
+from bwbb.system import blas
+from bwbb.system.clock import NEVER, Timeout
 
 Warn: TypeAlias = Callable[[str], object]
 
 DEFAULT_MEMORY = 2**30
-MOST_CHECKS = 5
-PATIENT_ACCURACY = 0.005
-PATIENT_ITERATIONS = 500
 STATE_HEADER = struct.Struct("<4sQ")  # Magic, and the length of the dual. Y follows the dual.
 STATE_MAGIC = b"BWS1"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverReport:
     """One call of `advance`. `bound` is 0 and `dual` None until a positive bound is proved."""
 
     work: float
@@ -122,7 +120,9 @@ class Solver:
     def finished(self) -> bool:
         if self.failure or self.bound == math.inf or (self.bound and self.accuracy is None):
             return True
-        if self._checks >= MOST_CHECKS or (self.patient and self.iterations >= PATIENT_ITERATIONS):
+        if self._checks >= tuned.MAX_CHECKS or (
+            self.patient and self.iterations >= tuned.PATIENT_ITERATIONS
+        ):
             return True
         return self._engine is not None and self._engine.finished
 
@@ -136,16 +136,16 @@ class Solver:
         return self.patient or self.accuracy is not None or self.name == "mosek"
 
     def advance(
-        self, work: float, deadline: Deadline = NEVER, iterations: float = math.inf
-    ) -> Outcome:
+        self, work: float, timeout: Timeout = NEVER, iterations: float = math.inf
+    ) -> SolverReport:
         """Run until finished, or for about `work` units, or until `clock.now()` passes
-        `deadline`. A hopeless solver still runs an iteration, and may change its mind.
+        `timeout`. A hopeless solver still runs an iteration, and may change its mind.
         """
         done, before = 0.0, self.iterations
         if not self._feasible:
             self.check()
         while not (self.failure or (self.finished and self.bound)):
-            done += self._blas_threads.run(lambda: self._step(deadline))
+            done += self._blas_threads.run(lambda: self._step(timeout))
             promising = self.accuracy is None and self.estimate > 2 * MARGIN
             if promising and self.iterations >= self._next_check:
                 self._checks += 1
@@ -153,10 +153,10 @@ class Solver:
                 self.check()
                 done += check_work(self.relaxation.order)
             ran = self.iterations - before
-            if self.finished or deadline.passed or done >= work or ran >= iterations:
+            if self.finished or timeout.passed or done >= work or ran >= iterations:
                 break
         ran = self.iterations - before
-        return Outcome(max(done, 1.0), ran, self.name, self.bound, self.dual, self.hopeless)
+        return SolverReport(max(done, 1.0), ran, self.name, self.bound, self.dual, self.hopeless)
 
     def check(self) -> None:
         """Bound by the current dual rigorously, and keep it if it is the best so far."""
@@ -222,28 +222,31 @@ class Solver:
         loss = self.accuracy / 20 if self.accuracy else max(self.estimate, MARGIN) / 4
         return encode(point.slack, point.triangles, loss / (self.relaxation.graph.vertices + 1))
 
-    def _step(self, deadline: Deadline) -> float:
+    def _step(self, timeout: Timeout) -> float:
         try:
             if self._engine is None:
                 self._engine = self._build()
-            work = self._engine.step(deadline)
+            work = self._engine.step(timeout)
         except EngineError as error:
             if not self.may_fall_back:
                 self.failure = str(error)
                 _say_once(self.warn, self.failure)
                 return 0
-            if "licens" not in str(error):  # Nobody asked for MOSEK.
+            if not isinstance(
+                error, LicenceError
+            ):  # Nobody has asked for MOSEK, so nobody misses it.
                 _say_once(self.warn, f"{error}; using ADMM")
             self._start, self._engine, self.name = self.point(), None, "admm"
-            return self._step(deadline)
-        self.iterations += work > 0
+            return self._step(timeout)
+        if work > 0:
+            self.iterations += 1
         return work
 
     def _build(self) -> Engine:
         if self.name == "mosek":
             options = (self.model, self.threads, self.memory, self.accuracy, self.triangles)
             return interior.Mosek(self.relaxation, *options, self._start)
-        accuracy = PATIENT_ACCURACY if self.patient else self.accuracy
+        accuracy = tuned.PATIENT_ACCURACY if self.patient else self.accuracy
         engine = Admm(self.relaxation, accuracy, self.triangles, self._start)
         self._start = None
         return engine

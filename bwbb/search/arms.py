@@ -1,71 +1,97 @@
-"""An arm is one strategy's share of the work, and the candidate that it is aimed at."""
+"""An arm is one strategy's claim on the work, as in a bandit, and the candidate that it attacks."""
 
 from dataclasses import dataclass
+from enum import Enum
 
-from bwbb.methods.interface import Part, Strategy
-from bwbb.search.frontier import Tree
+from bwbb.methods.interface import Component, Strategy
+from bwbb.parameters import scheduler as tuned
+from bwbb.search.tree import Tree
 
-# Longer strides skip candidates, and risk one that cannot be refuted. Each is a part of the arm's
-# work so far: a refutation within CHEAP doubles the stride, one beyond DEAR halves it, and an
-# attempt is given up after PATIENCE.
-CHEAP, DEAR, PATIENCE = 1 / 5, 1 / 2, 1 / 3
+NO_CEILING = 2**31
+
+
+class Role(Enum):
+    """How an arm chooses its candidates."""
+
+    SEEKS_ORDERS = "seeks orders"
+    """It has no candidate, and lowers the upper bound."""
+    CLIMBS = "climbs"
+    """It starts at the lowest open candidate, and strides further while refutations come cheap."""
+    HOLDS_TOP = "holds the top candidate"
+    """It attacks the highest open candidate, whose refutation would end the run."""
+    PICKS = "picks its candidates"
+    """Its own jobs name the next candidate."""
+
+    @classmethod
+    def of(cls, strategy: Strategy) -> "Role":
+        """The role of a strategy's first arm. A complete strategy's second holds the top."""
+        if not strategy.method.proves:
+            return cls.SEEKS_ORDERS
+        return cls.PICKS if strategy.method.picks_candidates else cls.CLIMBS
 
 
 @dataclass(eq=False)
 class Arm:
-    """A descending arm tests the largest open candidate. The others climb from the smallest,
-    in strides that grow while refutations come cheap.
-    """
-
     strategy: Strategy
-    part: Part
-    weight: float
-    descending: bool = False
-    stride: int = 0
-    turn: float = 0
-    """Work done over share, summed. The arm with the least goes next."""
+    component: Component
+    role: Role
+    weight: float = 1
+    """Its method's opinion of it, from which `shares.py` starts."""
+    virtual_time: float = 0
+    """The sum over its tasks of the work divided by its share. The earliest arm goes next."""
     work: float = 0
     won_at: float = 0
-    """The run's work when this arm last moved the lower bound."""
-    ceiling: int = 2**31
-    """The least candidate that it is known not to refute."""
+    """The run's work when this arm last moved a bound."""
     candidate: int | None = None
-    attempt: float = 0
-    """Work on the present candidate."""
+    candidate_work: float = 0
+    """The work that it has spent on its present candidate."""
     tree: Tree | None = None
-    outlook: int | None = None
-    home: str | None = None
-    """The slot of its last task, where a steering arm has what it needs for a warm start."""
+    stride: int = 0
+    """How far above the lowest open candidate it takes its next one, if it climbs."""
+    next_candidate: int | None = None
+    """The largest candidate that it expects to refute without branching, if it picks them."""
+    ceiling: int = NO_CEILING
+    """The least candidate that it is known not to refute."""
+    slot: str | None = None
+    """Where its last task ran, if it picks its candidates. That slot holds its warm start."""
+
+    def __str__(self) -> str:
+        return f"{self.strategy} ({self.role.value})"
 
     @property
     def is_branching(self) -> bool:
+        """Whether the root of its tree has been split, so that several slots can serve it."""
         tree = self.tree
         return bool(tree and tree.open and tree.nodes and tree.candidate == self.candidate)
 
-    def is_spent(self, lowest: int) -> bool:
-        return self.outlook is not None and self.outlook < lowest
+    def is_exhausted(self, lowest: int) -> bool:
+        """Whether it expects to refute no open candidate without branching."""
+        return self.next_candidate is not None and self.next_candidate < lowest
 
     def aim(self, lowest: int, highest: int) -> int | None:
+        """Keep or choose a candidate among the open ones. Return None if it can refute none."""
         highest = min(highest, self.ceiling - 1)
         if highest < lowest:
             return None
-        if self.descending:
+        if self.role is Role.HOLDS_TOP:
             self.candidate = highest
         elif self.candidate is None or not lowest <= self.candidate <= highest:
-            self.candidate = min(lowest + self.stride, (lowest + highest) // 2)
-            if self.outlook is not None:
-                self.candidate = max(lowest, min(self.outlook, highest))
-            self.attempt = 0
+            if self.next_candidate is None:
+                self.candidate = min(lowest + self.stride, (lowest + highest) // 2)
+            else:
+                self.candidate = max(lowest, min(self.next_candidate, highest))
+            self.candidate_work = 0
         return self.candidate
 
-    def refuted(self, entry_cost: float) -> None:
-        if self.attempt <= max(entry_cost / 2, CHEAP * self.work):
+    def adapt_stride(self, entry_cost: float) -> None:
+        """Lengthen the stride after a cheap refutation, and shorten it after a costly one."""
+        if self.candidate_work <= max(entry_cost / 2, tuned.CHEAP_REFUTATION * self.work):
             self.stride = 2 * self.stride + 1
-        elif self.attempt > max(entry_cost, DEAR * self.work):
+        elif self.candidate_work > max(entry_cost, tuned.COSTLY_REFUTATION * self.work):
             self.stride //= 2
 
-    def reconsider(self, lowest: int, entry_cost: float) -> None:
-        """Aim lower if a stride has proved too long."""
-        allowance = max(entry_cost, PATIENCE * (self.work - self.attempt))
-        if self.candidate is not None and self.candidate > lowest and self.attempt > allowance:
+    def retreat_if_stuck(self, lowest: int, entry_cost: float) -> None:
+        """Go half way back to the lowest candidate, if the present one is taking too long."""
+        allowed = max(entry_cost, tuned.RETREAT_AFTER * (self.work - self.candidate_work))
+        if self.candidate is not None and self.candidate > lowest and self.candidate_work > allowed:
             self.stride, self.candidate = (self.candidate - lowest) // 2, None

@@ -8,9 +8,9 @@ import numpy as np
 
 from bwbb.cache import Cache
 from bwbb.errors import BugError
-from bwbb.graph import Graph, Integers, invert
-from bwbb.methods.interface import Part
-from bwbb.search.frontier import Tree
+from bwbb.graphs.graph import Graph, Integers, invert
+from bwbb.methods.interface import Component
+from bwbb.search.tree import Tree
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 
 
@@ -37,7 +37,7 @@ class Interval:
     ) -> None:
         self._graph, self._cache, self._moved = graph, cache, moved
         self.proven = Proven()
-        self._restating = Proven()
+        self._unproven = Proven()
         """A cached bound that has lost its evidence. It is reported, and is to be proved again."""
         self.order = cuthill_mckee(graph)[::-1].copy()
         self.upper_reason = "reverse Cuthill-McKee"
@@ -49,7 +49,7 @@ class Interval:
         self._bounds = np.concatenate([[0], ends])
         self._component = np.searchsorted(ends, position, side="right")
         self._widths = self._measure(self.order)
-        self._parts: dict[int, Part] = {}
+        self._components: dict[int, Component] = {}
         if not heuristics:
             self._widths[:] = graph.vertices
         self.merge(np.arange(graph.vertices, dtype=np.int32), "the given order")
@@ -61,24 +61,24 @@ class Interval:
 
     @property
     def reported(self) -> Proven:
-        return max(self.proven, self._restating, key=lambda bound: bound.value)
+        return max(self.proven, self._unproven, key=lambda bound: bound.value)
 
     @property
     def upper(self) -> int:
         return int(self._widths.max(initial=0))
 
-    def widest(self) -> Part:
+    def widest(self) -> Component:
         index = int(self._widths.argmax())
-        if index not in self._parts:
+        if index not in self._components:
             members = np.sort(self.order[self._bounds[index] : self._bounds[index + 1]])
-            self._parts[index] = Part(members, self._graph.subgraph(members))
-        return self._parts[index]
+            self._components[index] = Component(members, self._graph.subgraph(members))
+        return self._components[index]
 
-    def order_of(self, component: Part) -> Integers:
+    def order_of(self, component: Component) -> Integers:
         """The best order of a component, in its own numbering."""
         if component.graph is self._graph:
             return self.order.copy()
-        return np.searchsorted(component.members, self._stretch(component)).astype(np.int32)
+        return np.searchsorted(component.members, self._segment(component)).astype(np.int32)
 
     def merge(self, order: Integers, reason: str) -> None:
         """Take each component from `order` if it is no wider there."""
@@ -90,7 +90,7 @@ class Interval:
         self.order = np.where(better, grouped, self.order)
         self._widths = np.minimum(widths, self._widths)
 
-    def offer(self, component: Part, order: Integers, reason: str) -> bool:
+    def offer(self, component: Component, order: Integers, reason: str) -> bool:
         """Take a component's order if it is narrower, and say whether it was."""
         index, upper = self._component[component.members[0]], self.upper
         width = component.graph.bandwidth(order)
@@ -98,7 +98,7 @@ class Interval:
             return False
         # An order and its reverse are as narrow, but a skyline solver pays for the profile.
         order = min(order, order[::-1], key=component.graph.profile)
-        self._stretch(component)[:] = component.members[order]
+        self._segment(component)[:] = component.members[order]
         self._widths[index] = width
         if self.upper < upper:
             self.upper_reason = reason
@@ -108,30 +108,28 @@ class Interval:
             self._announce(reason)
         return True
 
-    def raise_lower(self, bound: Proven, part: Part) -> int:
-        """Take a bound on `part` if it is better, and say by how much."""
+    def raise_lower(self, bound: Proven, component: Component) -> int:
+        """Take a bound on `component` if it is better, and say by how much."""
         if (gain := bound.value - self.lower) <= 0:
             bound.close()
             return 0
         if bound.value > self.upper:
             raise BugError(f"an order beats the lower bound {bound.value} ({bound.reason})")
-        whole = len(part.members) == self._graph.vertices
-        witness = bound.witness | {"subgraph": None if whole else part.members.tolist()}
-        reason = bound.reason + f", in a subgraph of {len(part.members):,} vertices" * (not whole)
+        whole = len(component.members) == self._graph.vertices
+        witness = bound.witness | {"subgraph": None if whole else component.members.tolist()}
+        reason = bound.reason
+        if not whole:
+            reason += f", in a subgraph of {len(component.members):,} vertices"
         self.close()
         self.proven = replace(bound, reason=reason, witness=witness)
-        restated = bound.value == self._restating.value
-        self._cache.save_lower(self._graph, bound.value, reason, witness, replace=restated)
+        is_proven_again = bound.value == self._unproven.value
+        self._cache.save_lower(self._graph, bound.value, reason, witness, replace=is_proven_again)
         self._announce(reason)
         return gain
 
-    def restore(self, bound: Proven) -> None:
-        self.proven = bound
-        self._announce("taken over from the cache")
-
-    def restate(self, bound: Proven) -> None:
-        self._restating = bound
-        self._announce("taken over from the cache")
+    def report_unproven(self, bound: Proven) -> None:
+        """Report a cached bound whose evidence is lost, while the search proves it again."""
+        self._unproven = bound
 
     def retract(self, bound: Proven, objection: str) -> None:
         """Give up a bound that has proved wrong. Unless the cache is to blame, that is a bug."""
@@ -143,7 +141,7 @@ class Interval:
         if bound is self.proven:
             self.proven = Proven()
         else:
-            self._restating = Proven()
+            self._unproven = Proven()
 
     def close(self) -> None:
         self.proven.close()
@@ -151,7 +149,7 @@ class Interval:
     def _announce(self, reason: str) -> None:
         self._moved(self.reported.value, self.upper, reason)
 
-    def _stretch(self, component: Part) -> Integers:
+    def _segment(self, component: Component) -> Integers:
         index = self._component[component.members[0]]
         return self.order[self._bounds[index] : self._bounds[index + 1]]
 

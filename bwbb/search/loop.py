@@ -1,21 +1,22 @@
-"""The candidate loop."""
+"""The candidate loop: it runs tasks, and moves the bounds by what they find."""
 
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
-from bwbb.graph import Integers
-from bwbb.interrupts import Abandoned
+from bwbb.graphs.graph import Integers
 from bwbb.lower import cheap_bounds
-from bwbb.methods.interface import Outcome, Part, Task
+from bwbb.methods.interface import Component, Outcome, Task
 from bwbb.results import Status
-from bwbb.search.crew import Crew
-from bwbb.search.frontier import Context
+from bwbb.search.dispatcher import Dispatcher
 from bwbb.search.interval import Interval, Proven
-from bwbb.search.news import Reporter
-from bwbb.search.portfolio import Assignment, Leader, Portfolio
+from bwbb.search.portfolio import Assignment, EarlierWinner, Portfolio
+from bwbb.search.progress import Reporter
 from bwbb.search.stopping import Limits
+from bwbb.search.tree import Context
+from bwbb.system.interrupts import Abandoned
 
 SAVE_SECONDS = 2.0
+"""How often the cache is told how much work each tree has had."""
 
 
 @dataclass
@@ -26,17 +27,17 @@ class CandidateLoop:
     reporter: Reporter
     decide: int | None
     proving: bool
-    leader: Leader | None
+    earlier_winner: EarlierWinner | None
     _portfolio: Portfolio | None = None
     _hint: Integers | None = None
     _saved: float = 0
 
     def narrow(self) -> Status:
         """While a candidate is open, work on the widest component and take what comes back."""
-        crew = Crew(self.context, self.limits, self.reporter.warn)
-        with closing(crew), suppress(Abandoned):
+        dispatcher = Dispatcher(self.context, self.limits, self.reporter.warn)
+        with closing(dispatcher), suppress(Abandoned):
             while (portfolio := self._focus()) and not self.limits.reached():
-                for owner, assignment, outcome in crew.work(portfolio, self._describe):
+                for owner, assignment, outcome in dispatcher.work(portfolio, self._describe):
                     self._take(owner, assignment, outcome)
                 if self.limits.seconds > self._saved + SAVE_SECONDS:
                     self._save()
@@ -53,11 +54,11 @@ class CandidateLoop:
         lower, upper = interval.lower, interval.upper
         stats = self.context.stats.of(arm.strategy.method.name)
         stats.work += round(outcome.work)
-        if arm.part is portfolio.part:
+        if arm.component is portfolio.component:
             if outcome.order is not None:
-                reason = f"an order found by {self._words(assignment)}"
-                if interval.offer(arm.part, outcome.order, reason):
-                    portfolio.improved()
+                reason = f"an order found by {self._description(assignment)}"
+                if interval.offer(arm.component, outcome.order, reason):
+                    portfolio.note_narrower_order()
                     self.limits.note_narrower_order()
                 stats.lowered_upper += upper - interval.upper
             if outcome.hint is not None and portfolio is self._portfolio:
@@ -66,29 +67,31 @@ class CandidateLoop:
             self.close()
         if tree and not portfolio.holds(tree):  # Its candidate was settled meanwhile.
             return
-        portfolio.learn(assignment, outcome)
+        portfolio.record(assignment, outcome)
         stats.nodes += outcome.nodes
         self.context.stats.nodes += outcome.nodes
         if found := outcome.bound:
             bound = Proven(found.value, found.reason, found.witness)
-            stats.raised_lower += interval.raise_lower(bound, arm.part)
+            stats.raised_lower += interval.raise_lower(bound, arm.component)
         elif tree and not tree.open:
             bound = Proven(tree.candidate + 1, tree.reason, tree.witness, tree.inherits, tree)
-            stats.raised_lower += interval.raise_lower(bound, arm.part)
+            stats.raised_lower += interval.raise_lower(bound, arm.component)
 
-    def _words(self, assignment: Assignment) -> str:
+    def _description(self, assignment: Assignment) -> str:
         arm, tree = assignment.arm, assignment.tree
-        question = tree.question if tree else self.context.question(arm.strategy, arm.part, 0)
-        return arm.strategy.method.words(question)
+        subproblem = (
+            tree.subproblem if tree else self.context.subproblem(arm.strategy, arm.component, 0)
+        )
+        return arm.strategy.method.description(subproblem)
 
     def _candidates(self) -> range:
         """The bandwidths that are neither met nor refuted, and that the caller cares about."""
-        candidates = range(
-            self.interval.lower, 0 if self._is_near_enough() else self.interval.upper
-        )
+        if self._is_near_enough():
+            return range(0)
+        candidates = range(self.interval.lower, self.interval.upper)
         if self.decide is None:
             return candidates
-        return range(self.decide, self.decide + (self.decide in candidates))
+        return range(self.decide, self.decide + 1) if self.decide in candidates else range(0)
 
     def _is_near_enough(self) -> bool:
         return self.context.options.is_near_enough(self.interval.lower, self.interval.upper)
@@ -97,44 +100,54 @@ class CandidateLoop:
         """The widest component's portfolio, or None when no candidate is open."""
         if not self._candidates():
             return None
-        part, portfolio = self.interval.widest(), self._portfolio
-        if portfolio is None or portfolio.part is not part:
-            portfolio = self._turn_to(part)
+        component, portfolio = self.interval.widest(), self._portfolio
+        if portfolio is None or portfolio.component is not component:
+            portfolio = self._turn_to(component)
         if not (candidates := self._candidates()):
             return None
-        portfolio.narrow(candidates[0], candidates[-1])
-        if self.leader:
-            portfolio.favour(self.leader)
-            self.leader = None
+        portfolio.set_candidates(candidates[0], candidates[-1])
+        if self.earlier_winner:
+            portfolio.favour(self.earlier_winner)
+            self.earlier_winner = None
         return portfolio
 
-    def _turn_to(self, part: Part) -> Portfolio:
+    def _turn_to(self, component: Component) -> Portfolio:
+        """Start on a component: first its cheap bounds, and then its portfolio."""
         self.close()
-        bounds = cheap_bounds(part.graph, self.limits.must_hurry)
+        bounds = cheap_bounds(component.graph, self.limits.must_hurry)
         for bound in bounds if self.context.options.cheap_bounds else ():
             proven = Proven(bound.value, bound.reason, bound.witness)
-            self.context.stats.of("cheap").raised_lower += self.interval.raise_lower(proven, part)
+            self.context.stats.of("cheap").raised_lower += self.interval.raise_lower(
+                proven, component
+            )
             if not self._candidates() or self.limits.must_hurry():
                 break
-        self._portfolio = Portfolio(self.context, part, self.proving)
+        self._portfolio = Portfolio(self.context, component, self.proving)
         if work := self._portfolio.earlier_work:
-            self.reporter.tell(f"carrying on from about {work / 1000:,.1f} s of work in the cache")
+            self.reporter.resumed(
+                f"carrying on from about {work / 1000:,.1f} s of work in the cache"
+            )
         return self._portfolio
 
     def _describe(self, portfolio: Portfolio, assignment: Assignment) -> Task:
         arm, tree, entry = assignment.arm, assignment.tree, assignment.entry
         candidates = self._candidates()
-        self.reporter.trying(tree.candidate if tree else candidates[-1], self._words(assignment))
-        seed = hash((self.context.options.seed, portfolio.earlier_work))  # A resumed run is new.
-        lessons = portfolio.lessons.get(arm.strategy)
+        self.reporter.trying(
+            tree.candidate if tree else candidates[-1], self._description(assignment)
+        )
+        # A resumed run gets new random numbers, so that it does not repeat the earlier trials.
+        seed = hash((self.context.options.seed, portfolio.earlier_work))
+        learnt_state = portfolio.learnt_state.get(arm.strategy)
         if tree and entry:
-            return replace(tree.task(entry), seed=seed, lessons=lessons)
-        question = self.context.question(arm.strategy, arm.part, candidates[0])
-        task = Task(**vars(question), seed=seed, highest=candidates[-1], lessons=lessons)
+            return replace(tree.task(entry), seed=seed, learnt_state=learnt_state)
+        subproblem = self.context.subproblem(arm.strategy, arm.component, candidates[0])
+        task = Task(
+            **vars(subproblem), seed=seed, highest=candidates[-1], learnt_state=learnt_state
+        )
         if arm.strategy.method.proves:
             return task
         hint, self._hint = self._hint, None
-        return replace(task, order=self.interval.order_of(arm.part), hint=hint)
+        return replace(task, order=self.interval.order_of(arm.component), hint=hint)
 
     def _save(self) -> None:
         self._saved = self.limits.seconds

@@ -5,17 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from bwbb.methods import strategy_named
-from bwbb.methods.interface import Part
+from bwbb.methods.interface import Component
 from bwbb.proofs.self_check import objection_to
-from bwbb.search.frontier import Context, Tree
 from bwbb.search.interval import Interval, Proven
-from bwbb.search.news import Reporter
-from bwbb.search.portfolio import Leader
+from bwbb.search.portfolio import EarlierWinner
+from bwbb.search.progress import Reporter
+from bwbb.search.tree import Context, Tree
 
 
 def resume(
     context: Context, interval: Interval, reporter: Reporter, name: str | None
-) -> Leader | None:
+) -> EarlierWinner | None:
+    """Return what proved the cached lower bound, if that was a tree."""
     graph, cache = context.graph, context.cache
     stored = cache.load_bounds(graph)
     if stored.order is not None and graph.bandwidth(stored.order) < interval.upper:
@@ -29,21 +30,31 @@ def resume(
         cache.retract_lower(graph, stored.lower, stored.witness, objection)
         return None
     assert stored.witness
-    bound, leader = Proven(stored.lower, stored.reason, witness := stored.witness, True), None
+    bound, earlier_winner = (
+        Proven(stored.lower, stored.reason, witness := stored.witness, True),
+        None,
+    )
     if witness["kind"] == "tree":
         members = np.array(witness["subgraph"] or range(graph.vertices), dtype=np.int32)
-        part, strategy = Part(members, graph.subgraph(members)), strategy_named(witness["strategy"])
-        leader = Leader(part, strategy, witness["candidate"], again=False)
+        component, strategy = (
+            Component(members, graph.subgraph(members)),
+            strategy_named(witness["strategy"]),
+        )
+        earlier_winner = EarlierWinner(
+            component, strategy, witness["candidate"], must_prove_again=False
+        )
         if context.certifying:
             # Loading a proof is part of writing it, which no limit cuts short.
             patient = replace(context, stopping=lambda: False)
-            tree = Tree(patient, part, strategy, witness["candidate"], name=witness["tree"])
+            tree = Tree(patient, component, strategy, witness["candidate"], name=witness["tree"])
             if tree.open:
                 tree.spool.close()
                 context.stats.resumed_nodes = 0
-                interval.restate(bound)
-                reporter.tell(f"the cache has no evidence for {stored.lower}: deriving it again")
-                return replace(leader, again=True)
+                interval.report_unproven(bound)
+                reporter.took_over(bound.value, interval.upper)
+                reporter.resumed(f"the cache has no evidence for {stored.lower}: deriving it again")
+                return replace(earlier_winner, must_prove_again=True)
             bound = replace(bound, tree=tree)
-    interval.restore(bound)
-    return leader
+    interval.proven = bound
+    reporter.took_over(bound.value, interval.upper)
+    return earlier_winner

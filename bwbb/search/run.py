@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from bwbb import blas
-from bwbb.atomic import PathLike
 from bwbb.cache import Cache
 from bwbb.errors import InputError, throw
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.options import Options
 from bwbb.proofs.self_check import Rejection, certify, proves_more
 from bwbb.results import Progress, Result, Stats
-from bwbb.search.frontier import Context
 from bwbb.search.interval import Interval
 from bwbb.search.loop import CandidateLoop
-from bwbb.search.news import Reporter
+from bwbb.search.progress import Reporter
 from bwbb.search.resuming import resume
 from bwbb.search.stopping import Limits
+from bwbb.search.tree import Context
+from bwbb.system import blas
+from bwbb.system.atomic import PathLike
 
 
 def search(
@@ -55,9 +55,11 @@ def search(
         context = Context(
             graph, store, stats, certifying, caching, limits.must_hurry, allowance, options
         )
-        leader = resume(context, interval, reporter, name)
+        earlier_winner = resume(context, interval, reporter, name)
         while True:
-            loop = CandidateLoop(context, interval, limits, reporter, decide, proving, leader)
+            loop = CandidateLoop(
+                context, interval, limits, reporter, decide, proving, earlier_winner
+            )
             with closing(loop):
                 status = loop.narrow()
             try:

@@ -3,12 +3,13 @@
 import math
 from contextlib import AbstractContextManager
 
-from bwbb import clock, interrupts
 from bwbb.options import Options
+from bwbb.parameters import annealing as tuned
 from bwbb.results import Status
+from bwbb.system import clock, interrupts
 
-STALL_FACTOR = 4
-"""With `Options.patience`, a run may take this many times the work that found its best order."""
+CAUTIOUS_WORK_PER_SECOND = 600
+"""A slow core does this much, so a task that is cut to this pace ends within the time limit."""
 
 
 class Limits:
@@ -24,7 +25,9 @@ class Limits:
         limit, patience = self._options.work_limit, self._options.patience
         self._most_work = math.inf if limit is None else limit
         if patience is not None:
-            self._most_work = min(self._most_work, patience + STALL_FACTOR * self.work)
+            self._most_work = min(
+                self._most_work, patience + tuned.REORDER_STALL_FACTOR * self.work
+            )
 
     @property
     def seconds(self) -> float:
@@ -33,7 +36,7 @@ class Limits:
     @property
     def work_left(self) -> float:
         """What one more task may take, if its result is to come back in time."""
-        return min(self._most_work - self.work, 600 * self.seconds_left)
+        return min(self._most_work - self.work, CAUTIOUS_WORK_PER_SECOND * self.seconds_left)
 
     @property
     def seconds_left(self) -> float:

@@ -16,10 +16,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb import releases
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers, Table
 from bwbb.model.certificate import LEAF
 
-OPEN, AFTER_REVERSAL, DEAD = 0, 1, 2  # Bits that mark a stacked node.
+# These bits mark a node on a stack.
+UNMARKED = 0
+AFTER_REVERSAL = 1
+"""The node is a second child that leaves out its sibling's mirror image, as its proof must say."""
+REFUTED = 2
+"""The node is known to hold no order. It waits on the stack until its leaf is due in the proof."""
 
 
 class Stack(NamedTuple):
@@ -28,8 +33,8 @@ class Stack(NamedTuple):
     deadlines: Annotated[Integers, 3]
     marks: NDArray[np.int8]
     shares: NDArray[np.float64]
-    causes: Integers
-    """For a dead node, its crowded stretch, or 0 if propagation fails."""
+    hall_intervals: Table
+    """For a refuted node, its violated Hall interval, or (0, 0) if propagation fails."""
 
     def part(self, piece: slice) -> "Stack":
         return Stack._make(column[piece] for column in self)
@@ -37,12 +42,12 @@ class Stack(NamedTuple):
 
 @dataclass(frozen=True)
 class Node:
-    """A subproblem. A paused depth-first search leaves a stack of them, to be closed top first."""
+    """A window for each vertex, or the stack of such nodes that a paused search has left."""
 
     data: bytes
     """Compressed: little-endian int32 deadlines, then float64 shares, then int8 marks.
 
-    A dead node has its cause in place of its first deadline.
+    A refuted node stores its Hall interval a..b as a * n + b, in place of its first deadline.
     """
     share: float
     """The part of the tree that it is guessed to hold."""
@@ -53,16 +58,17 @@ class Node:
     def single(cls, deadlines: Integers, share: float, symmetric: bool) -> "Node":
         columns = (
             deadlines[None],
-            np.array([OPEN], np.int8),
+            np.array([UNMARKED], np.int8),
             np.array([share]),
-            np.zeros(1, np.int32),
+            np.zeros((1, 2), np.int32),
         )
         return cls.stacked(Stack(*columns), symmetric)
 
     @classmethod
     def stacked(cls, stack: Stack, symmetric: bool = False) -> "Node":
-        deadlines, dead = stack.deadlines.astype("<i4"), stack.marks >= DEAD
-        deadlines[dead, 0, 0] = stack.causes[dead]
+        deadlines, refuted = stack.deadlines.astype("<i4"), stack.marks >= REFUTED
+        first, last = stack.hall_intervals[refuted].T
+        deadlines[refuted, 0, 0] = first * deadlines.shape[2] + last
         data = deadlines.tobytes() + stack.shares.astype("<f8").tobytes() + stack.marks.tobytes()
         return cls(zlib.compress(data, 1), float(stack.shares.sum()), symmetric)
 
@@ -75,8 +81,9 @@ class Node:
         count = len(data) // (8 * vertices + 9)
         stack = np.frombuffer(data, "<i4", 2 * vertices * count).astype(np.int32)
         shares = np.frombuffer(data, "<f8", count, stack.nbytes)
-        marks, causes = np.frombuffer(data[-count:], "i1"), stack[:: 2 * vertices]
-        return Stack(stack.reshape(count, 2, vertices), marks, shares, causes)
+        marks = np.frombuffer(data[-count:], "i1")
+        hall_intervals = np.column_stack(np.divmod(stack[:: 2 * vertices], vertices))
+        return Stack(stack.reshape(count, 2, vertices), marks, shares, hall_intervals)
 
     def deadlines(self, vertices: int) -> Integers:
         return self.unpack(vertices).deadlines[-1]
@@ -84,6 +91,8 @@ class Node:
 
 @dataclass(frozen=True)
 class Step:
+    """What became of one node: part of a proof, and the children that remain to be closed."""
+
     nodes: int = 1
     children: tuple[Node, ...] = ()
     gaps: tuple[int, ...] = ()
@@ -137,7 +146,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Page:
-    """One task's stretch of the proof log of a node that is still open.
+    """One task's part of the proof log of a node that is still open.
 
     A page's key follows from all the pages before it, so the logs of two solvers cannot mix.
     """

@@ -1,25 +1,41 @@
 """Window propagation, compiled.
 
-Windows are kept as deadlines, so that one piece of code serves both ends of the ordering:
-`deadlines[0, v]` is the last position that v may take, and `deadlines[1, v]` is the same counted
-from the right. docs/certificates.md states the rules. The checker must reach the very same
-fixpoint, so that fixpoint is part of the certificate format.
+A vertex's window is its domain: the range of positions that it may still take. Windows are kept
+as deadlines, so that one piece of code serves both ends of the order. `deadlines[0, v]` is the last
+position that v may take, and `deadlines[1, v]` is the same counted from the right. So v has more
+than one position left if its two deadlines add up to n or more, and none if to less than n - 1.
+
+docs/certificates.md states the rules. The checker must reach the very same fixpoint, so that
+fixpoint is part of the certificate format.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers, Table
+from bwbb.graphs.graph import Graph, Integers, Table
 from bwbb.kernels import Record, helper, kernel
 
 STEPS_PER_UNIT = 700_000
+"""The kernels count their steps. This many make a unit of work, which is about a millisecond."""
 
 unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
 
 
 class Meter(Record):
     steps: int
+
+
+class Conflict(Record):
+    """Why the node that was last shaved has failed."""
+
+    hall_first: int
+    hall_last: int
+    """The positions of the violated Hall interval, if that is the cause."""
+    has_overflow: int
+    """1 if some ball has overfilled a prefix, and else 0. The last such prefix follows."""
+    side: int
+    prefix_end: int
 
 
 class Propagator(NamedTuple):
@@ -34,7 +50,7 @@ class Propagator(NamedTuple):
     queue: Integers
     queued: Integers
     tally: Integers
-    """For counting sorts. It keeps nothing from one to the next."""
+    """Scratch space for counting sorts."""
     first_due: Integers
     """With `next_due`, a list of the vertices with each last position."""
     next_due: Integers
@@ -49,28 +65,29 @@ class Propagator(NamedTuple):
 
 
 @kernel
-def propagate(work: Propagator, deadlines: Table) -> bool:
+def propagate(propagator: Propagator, deadlines: Table) -> bool:
     """Shrink the windows to the fixpoint, and say whether the node is still alive."""
     starts, neighbours, candidate, size = (
-        work.starts,
-        work.neighbours,
-        work.candidate,
-        len(work.queue),
+        propagator.starts,
+        propagator.neighbours,
+        propagator.candidate,
+        len(propagator.queue),
     )
-    queue, queued, tally = work.queue, work.queued, work.tally
-    meter, side, settled = work.meter, 1, 0
+    queue, queued, tally = propagator.queue, propagator.queued, propagator.tally
+    meter, side, settled = propagator.meter, 1, 0
     while settled < 2:
         side = 1 - side
-        own, opposite, seen = deadlines[side], deadlines[1 - side], work.seen[side]
+        own, opposite, seen = deadlines[side], deadlines[1 - side], propagator.seen[side]
         head = waiting = changes = 0
         for vertex in range(size):
-            changes += own[vertex] < seen[vertex]
+            changes += 1 if own[vertex] < seen[vertex] else 0
             queued[vertex] = 0
         settled = 1 if changes else settled + 1
         meter.steps += size
         if not changes:
             continue
 
+        # The neighbour rule: queue each vertex whose deadline a changed neighbour may advance.
         for vertex in range(size):
             if own[vertex] < seen[vertex]:
                 if own[vertex] + opposite[vertex] < size - 1:
@@ -123,6 +140,7 @@ def propagate(work: Propagator, deadlines: Table) -> bool:
                         queue[unsigned(tail if tail < size else tail - size)] = other
                         waiting += 1
 
+        # The prefix rule: a prefix that its due vertices fill is closed to all other vertices.
         meter.steps += 2 * size
         for position in range(size):
             tally[position] = 0
@@ -144,22 +162,22 @@ def propagate(work: Propagator, deadlines: Table) -> bool:
 
 
 @helper
-def crowded_stretch(work: Propagator, deadlines: Table) -> int:
-    """Positions a..b that hold more windows than they have room for, as a * n + b, or else 0.
+def find_hall_violation(propagator: Propagator, deadlines: Table, conflict: Conflict) -> bool:
+    """Say whether some range of positions holds more windows than positions, and note which.
 
-    Seat the vertices by deadline, each at its first free position. Propagation has already
-    seen to stretches that touch an end, so windows that do are left out.
+    The vertices are seated in the order of their deadlines, each at its first free position.
+    Propagation has already checked the ranges that touch an end, so windows that do are left out.
     """
     size = deadlines.shape[1]
-    due, behind, free = work.first_due, work.next_due, work.free_seat
+    due, behind, free = propagator.first_due, propagator.next_due, propagator.free_seat
     inner, narrowest = 0, size
     for vertex in range(size):
         inside = max(deadlines[0, vertex], deadlines[1, vertex]) < size - 1
-        inner += inside
+        inner += 1 if inside else 0
         width = deadlines[0, vertex] + deadlines[1, vertex] - size + 2
         narrowest = min(narrowest, width if inside else size)
     if inner <= narrowest:
-        return 0
+        return False
     for position in range(size):
         due[position], free[position] = -1, position
     for vertex in range(size):
@@ -177,10 +195,11 @@ def crowded_stretch(work: Propagator, deadlines: Table) -> int:
                 begin = position
                 while free[begin - 1] != begin - 1:
                     begin -= 1
-                return begin * size + position
+                conflict.hall_first, conflict.hall_last = begin, position
+                return True
             free[seat] += 1
             waiting = behind[unsigned(waiting)]
-    return 0
+    return False
 
 
 @helper
@@ -192,9 +211,9 @@ def copy_windows(source: Table, target: Table) -> None:
 
 @helper
 def start_child(
-    work: Propagator, node: Table, child: Table, side: int, vertex: int, deadline: int
+    propagator: Propagator, node: Table, child: Table, side: int, vertex: int, deadline: int
 ) -> None:
     """Make the first child of a propagated node."""
-    copy_windows(node, work.seen)
+    copy_windows(node, propagator.seen)
     copy_windows(node, child)
     child[side, vertex] = deadline

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.model.certificate import FAILED, SPLIT, SYMMETRY
 from bwbb.tree import symmetry, windows
 from bwbb.tree.nodes import Node, Step
@@ -29,7 +29,8 @@ class Split:
 
     @property
     def uses_automorphisms(self) -> bool:
-        return len(self.symmetries) > windows.is_reversible(self.deadlines)
+        reversals = 1 if windows.is_reversible(self.deadlines) else 0
+        return len(self.symmetries) > reversals
 
     def step(self, share: float, first_part: float = 0.5) -> Step:
         """`first_part` is how much of the node's `share` the first child is guessed to hold."""

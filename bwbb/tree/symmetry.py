@@ -6,15 +6,12 @@ The search for automorphisms may give up, which costs only speed: each one is ve
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.parameters import depth_first as tuned
 
 Colours = NDArray[np.uint64]
 Symmetry = tuple[bool, Integers]
 """Whether it also reverses the ordering, and the image of each vertex."""
-
-MOST_VERTICES = 1500
-MOST_FAILURES = 8
-MOST_GUESSES = 40
 
 
 def twin_classes(graph: Graph) -> Integers:
@@ -49,11 +46,11 @@ def orbit(graph: Graph, twins: Integers, deadlines: Integers, vertex: int) -> li
     if np.array_equal(deadlines[0], deadlines[1]):
         admit((True, identity))
     failures = 0
-    for reverses in (False, True) if graph.vertices <= MOST_VERTICES else ():
+    for reverses in (False, True) if graph.vertices <= tuned.MAX_SYMMETRY_VERTICES else ():
         source = _refine(graph, _window_colours(deadlines[::-1] if reverses else deadlines))
         target = _refine(graph, _window_colours(deadlines))
         for other in np.flatnonzero(target == source[vertex]).tolist():
-            if (reverses, twins[other]) in found or failures == MOST_FAILURES:
+            if (reverses, twins[other]) in found or failures == tuned.MAX_SYMMETRY_FAILURES:
                 continue
             image = _match(graph, _mark(source, vertex), _mark(target, other))
             kept = deadlines[::-1] if reverses else deadlines
@@ -68,7 +65,7 @@ def _match(graph: Graph, source: Colours, target: Colours) -> Integers | None:
     """An automorphism that takes one colouring to the other: individualise, refine, repeat."""
     tails, heads = graph.edge_ends()
     pending = [(source, target)]
-    for _ in range(MOST_GUESSES):
+    for _ in range(tuned.MAX_SYMMETRY_GUESSES):
         if not pending:
             break
         source, target = (_refine(graph, colours) for colours in pending.pop())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.tree.propagation import Propagator, propagate
 
 

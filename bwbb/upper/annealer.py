@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
-from bwbb.upper.pool import Pool, Pooled
-from bwbb.upper.springs import Network, Springs, network_of
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.parameters import annealing as tuned
+from bwbb.upper.elite import Elite, EliteSet
+from bwbb.upper.force_directed import ForceLayout, Network, network_of
 from bwbb.upper.starts import Start, breadth_first_start, kicked_start
 from bwbb.upper.trial import Trial, scan_work
 
@@ -18,38 +19,9 @@ if TYPE_CHECKING:
 Steps = Iterator[float]
 StepsToWidth = Generator[float, None, int]
 
-# A trial takes this many passes over the graph, and up to this share of all the work so far.
-LEAST_SCANS, GROWTH = 300, 0.12
-# A graph is huge if its trials take more than this. One so short gives it an early answer.
-FIRST_WORK = 350
-# What it costs to find a start and set up a phase: so much work, and so many passes.
-OPENING_WORK, OPENING_SCANS = 0.1, 6
-# A trial ends once this share of its length has passed without a gain.
-PATIENCE = 0.15
-# The share of a trial that goes to the springs, which shape an order but leave it rough.
-SPREAD_SHARE = 0.5
-# How often each kind of trial is drawn: spread afresh, cool afresh, cool a blend, reheat, respread.
-SHARES = (0.36, 0.04, 0.04, 0.26, 0.3)
-# A large graph has this many vertices. A smaller one gains nothing from coarse copies.
-LARGE = 1500
-# Its own kinds of trial: spread from coarse copies, refine, refine a blend, squeeze the best.
-LARGE_SHARES = (0.5, 0.2, 0.2, 0.1)
-# The kinds for small graphs also suit some large ones, such as those with hubs. As many as this
-# work allows are tried early. Their share is the most if they have done as well as coarse copies,
-# and falls to the least as they are LAG times as wide.
-AUDITION_WORK, LEAST_SMALL_SHARE, MOST_SMALL_SHARE, LAG = 200, 0.03, 0.6, 1.08
-# On a large graph the squeeze gains slowly, for long. Its allowance is this share of a trial,
-# or this work.
-LARGE_SQUEEZE, FREE_SQUEEZE = 0.3, 250
-# After refining, only an order within this ratio of the best is worth a squeeze.
-PROMISING = 1.04
-# The springs' first slack, as a share of the bandwidth, for a new start and for a pooled order.
-FRESH_SLACK, POOLED_SLACK = (0.0, 0.5), (0.3, 0.95)
-# One trial leaves a huge graph's order unsettled. It is refined from this slack for as long as
-# that takes it below this share of its width.
-SETTLED, SETTLING_SLACK = 0.985, 0.88
-# Starting temperatures, as shares of the bandwidth. HOT melts an order; WARM keeps its shape.
-HOT, WARM = 0.5, 0.04
+# Finding a start and setting up a phase costs this work, and this many passes over the graph.
+OPENING_WORK = 0.1
+OPENING_SCANS = 6
 
 
 class Annealer:
@@ -67,10 +39,10 @@ class Annealer:
         self._granted = 0.0
         self._best = np.empty(0, dtype=np.int32)
         self._upper = graph.vertices + 1
-        self._large = graph.vertices >= LARGE
-        # The narrowest that springs have made of a new start, without coarse copies and with them.
+        self._large = graph.vertices >= tuned.LARGE_VERTICES
+        # These are the best widths placed from a new start, without coarse levels and with them.
         self._narrowest_flat = self._narrowest_coarse = float(graph.vertices)
-        self._pool = Pool(self._random)
+        self._elite = EliteSet(self._random)
         self._hint = self._best
         self._hint_waits = False
         self._steps = self._search()
@@ -98,7 +70,7 @@ class Annealer:
         width = self._graph.bandwidth(order)
         if width < self._upper:
             self._upper, self._best = width, np.array(order, dtype=np.int32)
-            self._pool.admit(width, self._best)
+            self._elite.admit(width, self._best)
 
     @cached_property
     def _network(self) -> Network:
@@ -111,17 +83,19 @@ class Annealer:
         return Multilevel(self._graph, self._best, self._random)
 
     def _search(self) -> Steps:
-        least = LEAST_SCANS * self._scan
+        least = tuned.MIN_TRIAL_PASSES * self._scan
         yield from (
-            self._open_large(least) if self._large else self._spread(Start(self._best), least)
+            self._open_large(least) if self._large else self._place(Start(self._best), least)
         )
         before = self._graph.vertices
         while True:
-            work = least + GROWTH * self.work * self._random.uniform(0.2, 1) ** 2
-            unsettled = least > FIRST_WORK and self._upper < SETTLED * before
+            work = least + tuned.TRIAL_GROWTH * self.work * self._random.uniform(0.2, 1) ** 2
+            unsettled = (
+                least > tuned.FIRST_TRIAL_WORK and self._upper < tuned.SETTLED_RATIO * before
+            )
             before = self._upper
             if unsettled:
-                yield from self._refine_pooled(self._pool.best, work, SETTLING_SLACK)
+                yield from self._refine_elite(self._elite.best, work, tuned.SETTLING_SLACK)
             else:
                 yield from self._draw_kind()(work)
 
@@ -129,117 +103,133 @@ class Annealer:
         from bwbb.upper.gibbs_poole_stockmeyer import searches
 
         yield from self._multilevel.prepare()
-        if work > FIRST_WORK:
-            yield from self._spread_from_coarse(FIRST_WORK)
-        # Its levels fit a regular mesh exactly, where springs only come close.
+        if work > tuned.FIRST_TRIAL_WORK:
+            yield from self._place_from_coarse(tuned.FIRST_TRIAL_WORK)
+        # Gibbs-Poole-Stockmeyer fits a regular mesh exactly, where placement only comes close.
         self._offer((yield from searches(self._graph, self._scan)))
         yield 0
-        yield from self._spread_from_coarse(work)
-        for _ in range(int(AUDITION_WORK / work)):
-            yield from self._spread_afresh(work)
+        yield from self._place_from_coarse(work)
+        for _ in range(int(tuned.FLAT_TEST_WORK / work)):
+            yield from self._place_afresh(work)
 
     def _draw_kind(self) -> Callable[[float], Steps]:
         if self._hint_waits:
             return self._follow_hint
         lag = self._narrowest_flat / self._narrowest_coarse
-        small_share = np.interp(lag, (1, LAG), (MOST_SMALL_SHARE, LEAST_SMALL_SHARE))
-        if self._large and self._random.random() > small_share:
-            large = self._spread_from_coarse, self._refine, self._refine_blend, self._squeeze_best
-            return large[self._random.choice(len(large), p=LARGE_SHARES)]
+        flat_share = np.interp(
+            lag, (1, tuned.FLAT_LAG), (tuned.MAX_FLAT_SHARE, tuned.MIN_FLAT_SHARE)
+        )
+        if self._large and self._random.random() > flat_share:
+            large = self._place_from_coarse, self._refine, self._refine_blend, self._reweight_best
+            return large[self._random.choice(len(large), p=tuned.LARGE_TRIAL_ODDS)]
         small = (
-            self._spread_afresh,
+            self._place_afresh,
             self._cool_afresh,
             self._cool_blend,
             self._reheat,
-            self._respread,
+            self._place_again,
         )
-        return small[self._random.choice(len(small), p=SHARES)]
+        return small[self._random.choice(len(small), p=tuned.TRIAL_ODDS)]
 
     def _follow_hint(self, work: float) -> Steps:
         hint, self._hint_waits = Start(self._hint), False
-        yield from self._spread(hint, work)
-        yield from self._cool(hint, work, WARM)
+        yield from self._place(hint, work)
+        yield from self._cool(hint, work, tuned.WARM)
 
-    def _spread_afresh(self, work: float) -> Steps:
+    def _place_afresh(self, work: float) -> Steps:
         start = breadth_first_start(self._graph, self._random)
-        width = yield from self._spread(start, self._shorten(work))
+        width = yield from self._place(start, self._shorten(work))
         self._narrowest_flat = min(self._narrowest_flat, width)
 
-    def _respread(self, work: float) -> Steps:
-        parent = self._pool.draw()
+    def _place_again(self, work: float) -> Steps:
+        parent = self._elite.draw()
         start = kicked_start(self._graph, parent[1], self._upper, self._random)
-        return self._spread(start, self._shorten(work), POOLED_SLACK, parent)
+        return self._place(start, self._shorten(work), tuned.ELITE_SLACKS, parent)
 
     def _shorten(self, work: float) -> float:
-        """For springs the start matters more than the length, so most of their trials are short."""
-        return float(work * (LEAST_SCANS * self._scan / work) ** self._random.random() ** 0.5)
+        """For placement the start matters more than the length, so most such trials are short."""
+        return float(
+            work * (tuned.MIN_TRIAL_PASSES * self._scan / work) ** self._random.random() ** 0.5
+        )
 
     def _cool_afresh(self, work: float) -> Steps:
-        return self._cool(breadth_first_start(self._graph, self._random), work, HOT)
+        return self._cool(breadth_first_start(self._graph, self._random), work, tuned.HOT)
 
     def _cool_blend(self, work: float) -> Steps:
-        return self._cool(Start(self._pool.blend()), work, WARM)
+        return self._cool(Start(self._elite.blend()), work, tuned.WARM)
 
     def _reheat(self, work: float) -> Steps:
-        parent = self._pool.draw()
+        parent = self._elite.draw()
         start = kicked_start(self._graph, parent[1], self._upper, self._random)
-        return self._cool(start, work, WARM * (HOT / WARM) ** self._random.random(), parent)
+        return self._cool(
+            start, work, tuned.WARM * (tuned.HOT / tuned.WARM) ** self._random.random(), parent
+        )
 
-    def _spread_from_coarse(self, work: float) -> Steps:
-        order = yield from self._multilevel.spread_afresh(work, self._upper)
+    def _place_from_coarse(self, work: float) -> Steps:
+        order = yield from self._multilevel.place_afresh(work, self._upper)
         width = yield from self._finish_refining(order, work)
         self._narrowest_coarse = min(self._narrowest_coarse, width)
 
     def _refine(self, work: float) -> Steps:
-        return self._refine_pooled(self._pool.draw(), work, self._random.uniform(*POOLED_SLACK))
+        return self._refine_elite(
+            self._elite.draw(), work, self._random.uniform(*tuned.ELITE_SLACKS)
+        )
 
-    def _refine_pooled(self, parent: Pooled, work: float, slack: float) -> Steps:
+    def _refine_elite(self, parent: Elite, work: float, slack: float) -> Steps:
         order = yield from self._multilevel.refine(parent[1], work, self._upper, slack)
         yield from self._finish_refining(order, work, parent)
 
     def _refine_blend(self, work: float) -> Steps:
-        slack = self._random.uniform(*POOLED_SLACK)
-        order = yield from self._multilevel.refine(self._pool.blend(), work, self._upper, slack)
+        slack = self._random.uniform(*tuned.ELITE_SLACKS)
+        order = yield from self._multilevel.refine(self._elite.blend(), work, self._upper, slack)
         yield from self._finish_refining(order, work)
 
-    def _squeeze_best(self, work: float) -> Steps:
-        return self._finish(self._trial(Start(self._pool.best[1])), work, self._pool.best)
+    def _reweight_best(self, work: float) -> Steps:
+        return self._finish(self._trial(Start(self._elite.best[1])), work, self._elite.best)
 
-    def _spread(
+    def _place(
         self,
         start: Start,
         work: float,
-        slack: tuple[float, float] = FRESH_SLACK,
-        parent: Pooled | None = None,
+        slack: tuple[float, float] = tuned.FRESH_SLACKS,
+        parent: Elite | None = None,
     ) -> StepsToWidth:
-        springs = Springs(self._network, start, self._random)
+        forces = ForceLayout(self._network, start, self._random)
         yield self._opening
-        yield from springs.run(work * SPREAD_SHARE, self._upper, self._random.uniform(*slack))
-        trial = self._trial(Start(np.argsort(springs.coordinate).astype(np.int32)))
+        yield from forces.run(
+            work * tuned.PLACEMENT_SHARE, self._upper, self._random.uniform(*slack)
+        )
+        trial = self._trial(Start(np.argsort(forces.coordinate).astype(np.int32)))
         return (yield from self._finish(trial, work, parent))
 
-    def _cool(self, start: Start, work: float, heat: float, parent: Pooled | None = None) -> Steps:
+    def _cool(self, start: Start, work: float, heat: float, parent: Elite | None = None) -> Steps:
         trial = self._trial(start)
         yield from self._watch(trial, trial.cool(work, self._upper, heat))
         yield from self._finish(trial, work, parent)
 
     def _finish_refining(
-        self, order: Integers, work: float, parent: Pooled | None = None
+        self, order: Integers, work: float, parent: Elite | None = None
     ) -> StepsToWidth:
         width = self._graph.bandwidth(order)
         if width < self._upper:
             self._upper, self._best = width, order
         yield 4 * self._scan
-        if width <= PROMISING * self._upper:
+        if width <= tuned.PROMISING_RATIO * self._upper:
             return (yield from self._finish(self._trial(Start(order)), work, parent))
-        self._pool.admit(width, order, parent)
+        self._elite.admit(width, order, parent)
         return width
 
-    def _finish(self, trial: Trial, work: float, parent: Pooled | None) -> StepsToWidth:
-        """Squeeze a trial, and pool its result."""
-        allowance = max(LARGE_SQUEEZE * work, FREE_SQUEEZE) if self._large else np.inf
-        yield from self._watch(trial, trial.squeeze(PATIENCE * work, self._upper, allowance))
-        self._pool.admit(trial.width, trial.best, parent)
+    def _finish(self, trial: Trial, work: float, parent: Elite | None) -> StepsToWidth:
+        """End a trial with edge weighting, and offer its result to the elite set."""
+        allowance = (
+            max(tuned.LARGE_REWEIGHTING_SHARE * work, tuned.MIN_REWEIGHTING_WORK)
+            if self._large
+            else np.inf
+        )
+        yield from self._watch(
+            trial, trial.reweight(tuned.TRIAL_PATIENCE * work, self._upper, allowance)
+        )
+        self._elite.admit(trial.width, trial.best, parent)
         return trial.width
 
     def _trial(self, start: Start) -> Trial:

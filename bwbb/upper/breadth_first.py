@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.graphs.graph import Adjacency, Graph, Integers
 from bwbb.kernels import kernel
 
 

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.graph import Adjacency, Graph, Integers
+from bwbb.graphs.graph import Adjacency, Graph, Integers
 from bwbb.kernels import kernel
 from bwbb.upper.breadth_first import grow
-from bwbb.upper.springs import Network
+from bwbb.upper.force_directed import Network
 
 # Centres of equal degree draw one of these lots. More are more random; fewer keep to the cache.
-# With the highest degree that counts, they fit the 16 bits that NumPy sorts in linear time.
-LOTS, MOST_DEGREE = 16, 2000
+LOTS = 16
+# Higher degrees count as this, so that the keys fit the 16 bits that NumPy sorts in linear time.
+MAX_DEGREE = 2000
 
 
 class Level(NamedTuple):
@@ -36,7 +37,7 @@ def merge_twins(graph: Graph, random: np.random.Generator) -> Level:
 def merge_balls(graph: Graph, radius: int, random: np.random.Generator) -> Level:
     """Merge each vertex into the nearest of some centres, which lie over `radius` apart."""
     # Paths between clusters must pass their centres, and a high degree makes that less of a detour.
-    classes = np.minimum(graph.degrees, MOST_DEGREE).astype(np.int16) * -LOTS
+    classes = np.minimum(graph.degrees, MAX_DEGREE).astype(np.int16) * -LOTS
     classes += random.integers(LOTS, size=graph.vertices, dtype=np.int16)
     candidates = np.argsort(classes, kind="stable").astype(np.int32)
     distance = np.full_like(candidates, radius + 1)

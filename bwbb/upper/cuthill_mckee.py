@@ -8,18 +8,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
-
-# Vertices and edge ends that all sweeps together may visit: about the cost of importing SciPy.
-VISITS = 1_500_000
-MOST_ROOTS = 16
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.parameters import annealing as tuned
 
 
 def cuthill_mckee(graph: Graph) -> Integers:
     """The narrowest of some Cuthill-McKee orders, one of which is the reverse of SciPy's."""
     if not graph.vertices:
         return np.empty(0, dtype=np.int32)
-    sweeps = min(MOST_ROOTS, VISITS // (4 * graph.vertices + len(graph.neighbours)))
+    sweeps = min(
+        tuned.CUTHILL_MCKEE_ROOTS,
+        tuned.CUTHILL_MCKEE_VISITS // (4 * graph.vertices + len(graph.neighbours)),
+    )
     if sweeps < 2:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 
 

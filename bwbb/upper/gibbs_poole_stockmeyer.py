@@ -8,14 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.graph import Adjacency, Graph, Integers, invert
+from bwbb.graphs.graph import Adjacency, Graph, Integers, invert
 from bwbb.kernels import helper, kernel
+from bwbb.parameters import annealing as tuned
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.layout import renumbered
-
-# The paper tries every vertex of the last level as the far end, at a search each. This many,
-# spread over its degrees, are nearly as good.
-MOST_ENDS = 4
 
 
 class Rooted(NamedTuple):
@@ -108,7 +105,7 @@ def _far_ends(
         ends = np.flatnonzero(near.level == near.last[component]).astype(np.int32)
         ends = ends[np.argsort(component[ends], kind="stable")]
         counts = np.bincount(component[ends])
-        tries = min(MOST_ENDS, counts.max())
+        tries = min(tuned.GPS_FAR_ENDS, counts.max())
         far = near._replace(width=np.full_like(near.width, graph.vertices))
         for attempt in range(tries):
             yield 2 * scan

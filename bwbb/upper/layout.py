@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.graph import Graph, Integers, invert
+from bwbb.graphs.graph import Graph, Integers, invert
 
 # A step is about a nanosecond, and a unit of work a millisecond.
 STEPS_PER_UNIT = 1_000_000
 # The work of calling a kernel from Python.
-CALL = 0.02
+CALL_WORK = 0.02
 
 # Unsigned, which spares numba's test for negative indices.
 Indices = NDArray[np.uint32]
 
 
-class Layout(NamedTuple):
+class Arrangement(NamedTuple):
     starts: Indices
     neighbours: Indices
     order: Integers
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
     best: Integers
 
 
-def lay_out(graph: Graph, start: Integers) -> Layout:
+def lay_out(graph: Graph, start: Integers) -> Arrangement:
     """Vertex i is `start[i]`, which keeps neighbours close in memory."""
     degrees = graph.degrees[start]
     starts = np.zeros_like(graph.starts)
@@ -33,7 +33,7 @@ def lay_out(graph: Graph, start: Integers) -> Layout:
     indices += np.arange(len(indices), dtype=np.int32)
     neighbours = invert(start)[graph.neighbours[indices]].view(np.uint32)
     order = np.arange(graph.vertices, dtype=np.int32)
-    return Layout(starts.view(np.uint32), neighbours, order, order.copy(), order.copy())
+    return Arrangement(starts.view(np.uint32), neighbours, order, order.copy(), order.copy())
 
 
 def renumbered(graph: Graph, order: Integers) -> Graph:

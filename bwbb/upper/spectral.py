@@ -8,21 +8,14 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import lobpcg
 
-from bwbb.graph import Graph, Integers, invert
+from bwbb.graphs.graph import Graph, Integers, invert
+from bwbb.parameters import annealing as tuned
 from bwbb.upper.breadth_first import grow
 from bwbb.upper.coarsening import merge_balls
 from bwbb.upper.layout import renumbered
 from bwbb.upper.starts import landmark_order
 
 Columns = NDArray[np.float64]
-
-# Up to this many vertices, dense algebra is quicker.
-DENSE = 200
-# The residual to reach, as a share of an upper bound on the eigenvalue, and when to give up.
-TOLERANCE, MOST_ITERATIONS = 1e-4, 300
-# Jacobi steps are damped so as to smooth. Clusters move as one, which makes them too stiff, so
-# their correction is scaled up.
-SMOOTHING, CORRECTION = 0.7, 1.5
 
 
 def fiedler_order(graph: Graph) -> Integers:
@@ -39,11 +32,14 @@ def fiedler_order(graph: Graph) -> Integers:
 
 
 def lowest_modes(
-    graph: Graph, count: int, random: np.random.Generator, iterations: int = MOST_ITERATIONS
+    graph: Graph,
+    count: int,
+    random: np.random.Generator,
+    iterations: int = tuned.FIEDLER_MAX_ITERATIONS,
 ) -> Columns:
     """The eigenvectors of a connected graph's `count` least positive eigenvalues."""
     laplacian = csr_array(diags_array(graph.degrees.astype(float)) - graph.matrix())
-    if graph.vertices <= DENSE:
+    if graph.vertices <= tuned.FIEDLER_DENSE_VERTICES:
         return np.linalg.eigh(laplacian.toarray())[1][:, 1 : count + 1]
     # Shift and invert would need a factor, which fills in on solids and on graphs with hubs.
     starts = np.stack([invert(landmark_order(graph, random)) for _ in range(count)], axis=1)
@@ -56,7 +52,7 @@ def lowest_modes(
             guess,
             M=_multigrid(laplacian, graph, random),
             Y=np.ones((graph.vertices, 1)),
-            tol=TOLERANCE * bound,
+            tol=tuned.FIEDLER_TOLERANCE * bound,
             maxiter=iterations,
             largest=False,
         )
@@ -67,7 +63,7 @@ def _multigrid(
     laplacian: csr_array, graph: Graph, random: np.random.Generator
 ) -> Callable[[Columns], Columns]:
     """A rough inverse of a Laplacian with the pattern of `graph`: one V-cycle over clusters."""
-    if graph.vertices <= DENSE:
+    if graph.vertices <= tuned.FIEDLER_DENSE_VERTICES:
         # Adding a constant lifts the zero eigenvalue, and changes no other.
         inverse = np.linalg.inv(laplacian.toarray() + 1)
         return lambda load: inverse @ load
@@ -75,11 +71,11 @@ def _multigrid(
     spread = csr_array((np.ones(graph.vertices), cluster, np.arange(graph.vertices + 1)))
     gather = csr_array(spread.T)
     coarse = _multigrid(gather @ laplacian @ spread, network.outline(), random)
-    step = SMOOTHING / laplacian.diagonal()[:, None]
+    step = tuned.FIEDLER_SMOOTHING / laplacian.diagonal()[:, None]
 
     def cycle(load: Columns) -> Columns:
         shape = step * load
-        shape += CORRECTION * coarse(gather @ (load - laplacian @ shape))[cluster]
+        shape += tuned.FIEDLER_CORRECTION * coarse(gather @ (load - laplacian @ shape))[cluster]
         return np.asarray(shape + step * (load - laplacian @ shape))
 
     return cycle

@@ -8,13 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers, invert
+from bwbb.graphs.graph import Graph, Integers, invert
+from bwbb.parameters import annealing as tuned
 from bwbb.upper.breadth_first import grow
-
-# How often a start pins a hub, which explores more and finishes less.
-PIN_CHANCE = 0.75
-# The standard deviation of a pinned hub's displacement, as a share of the bandwidth.
-KICK = 0.3
 
 
 class Start(NamedTuple):
@@ -25,7 +21,7 @@ class Start(NamedTuple):
 
 
 def breadth_first_start(graph: Graph, random: np.random.Generator) -> Start:
-    if random.random() < PIN_CHANCE:
+    if random.random() < tuned.PIN_CHANCE:
         order = grow(graph, [_draw_hub(graph, random)]).order
         return _pin(order, 0, int(random.integers(len(order) // 3 + 1)))
     order = grow(graph, [random.integers(graph.vertices)]).order
@@ -33,10 +29,10 @@ def breadth_first_start(graph: Graph, random: np.random.Generator) -> Start:
 
 
 def kicked_start(graph: Graph, order: Integers, width: int, random: np.random.Generator) -> Start:
-    if random.random() >= PIN_CHANCE:
+    if random.random() >= tuned.PIN_CHANCE:
         return Start(order)
     old = int(invert(order)[_draw_hub(graph, random)])
-    new = old + round(random.normal(0, KICK * width))
+    new = old + round(random.normal(0, tuned.PIN_DISPLACEMENT * width))
     return _pin(order, old, min(max(new, 0), len(order) - 1))
 
 

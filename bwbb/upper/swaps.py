@@ -6,27 +6,25 @@ import numpy as np
 from numpy import int64, uint32, uint64
 from numpy.typing import NDArray
 
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.kernels import helper, kernel
-from bwbb.upper.layout import Indices, Layout
+from bwbb.kernels.random import bits, next_state
+from bwbb.parameters import annealing as tuned
+from bwbb.upper.layout import Arrangement, Indices
 
 # The weight of an edge at rest. Weights are whole, so this is their resolution.
 BASE_WEIGHT = 16
-# While squeezing, each scan adds this to a long edge, and now and then all weights decay.
-WEIGHT_GAIN, SCANS_PER_DECAY = 32, 100
-# Steps spent on swaps for each step of scanning: more leaves the windows staler.
-SWAPS_PER_SCAN = 4
-# While squeezing, this many swaps in 1024 move an end of an edge that is too long.
-FOCUS = 300
-# What the parts of the kernel cost, in steps. Visiting one neighbour is one step.
-VERTEX_STEPS, PROPOSAL_STEPS, EVALUATION_STEPS = 12, 10, 40
+# These are the costs of the parts of the kernel, in steps. Visiting one neighbour is one step.
+VERTEX_STEPS = 12
+PROPOSAL_STEPS = 10
+EVALUATION_STEPS = 40
 
 # Quantiles of the exponential distribution. They are rounded because they are compiled in, and the
 # last bits of a logarithm differ between machines.
 _EXPONENTIAL = (-BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.float32)
 
 
-class Strain(NamedTuple):
+class Violations(NamedTuple):
     """The edges' weights, and what the last scan found.
 
     That goes stale as vertices move, so it serves only to discard hopeless swaps unseen.
@@ -38,32 +36,21 @@ class Strain(NamedTuple):
     last: Integers
     load: NDArray[int64]
     # The vertices with an edge that is too long.
-    strained: Integers
+    violated: Integers
 
 
-def no_strain(layout: Layout) -> Strain:
-    first, last, strained = np.empty((3, len(layout.order)), np.int32)
+def no_violations(layout: Arrangement) -> Violations:
+    first, last, violated = np.empty((3, len(layout.order)), np.int32)
     weights = np.full(len(layout.neighbours), BASE_WEIGHT, np.int32)
-    return Strain(weights, first, last, np.empty(len(first), int64), strained)
+    return Violations(weights, first, last, np.empty(len(first), int64), violated)
 
 
-class Bout(NamedTuple):
+class SwapSettings(NamedTuple):
     ceiling: int
     temperature: float
-    squeeze: bool
+    reweight: bool
     pinned: int
     budget: int
-
-
-@helper
-def _next_state(state: uint64) -> uint64:
-    """Knuth's linear congruential generator. Its low bits are poor, and go unused."""
-    return state * uint64(6364136223846793005) + uint64(1442695040888963407)
-
-
-@helper
-def _bits(state: uint64, lowest: int, count: int) -> int:
-    return int(int64(state >> uint64(lowest))) & ((1 << count) - 1)
 
 
 @helper
@@ -72,7 +59,9 @@ def _degree(starts: Indices, vertex: uint32) -> int:
 
 
 @helper
-def _change(layout: Layout, weights: Integers, vertex: uint32, new: int, candidate: int) -> int:
+def _change(
+    layout: Arrangement, weights: Integers, vertex: uint32, new: int, candidate: int
+) -> int:
     starts, neighbours, _, position, _ = layout
     old, change = position[vertex], 0
     for index in range(starts[vertex], starts[vertex + uint32(1)]):
@@ -82,24 +71,26 @@ def _change(layout: Layout, weights: Integers, vertex: uint32, new: int, candida
 
 
 @kernel
-def swap(layout: Layout, strain: Strain, bout: Bout, width: int, state: uint64) -> tuple[int, int]:
+def swap(
+    layout: Arrangement, violations: Violations, settings: SwapSettings, width: int, state: uint64
+) -> tuple[int, int]:
     """Swap for about `budget` steps, aiming below both `width` and `ceiling`.
 
-    An order narrower than `width` is copied to `best`. With `squeeze`, edges gain weight while
+    An order narrower than `width` is copied to `best`. With `reweight`, edges gain weight while
     they are too long. The vertex `pinned` stays put. Returns the new width and the steps taken.
     """
     starts, neighbours, order, position, best = layout
-    weights, first, last, load, strained = strain
-    ceiling, temperature, squeeze, pinned, budget = bout
+    weights, first, last, load, violated = violations
+    ceiling, temperature, reweight, pinned, budget = settings
     vertices = len(order)
-    gain, focus = WEIGHT_GAIN * squeeze, FOCUS * squeeze
+    gain, focus = (tuned.EDGE_WEIGHT_GAIN, tuned.FOCUSED_SWAPS) if reweight else (0, 0)
     scan_steps = VERTEX_STEPS * vertices + len(neighbours)
-    state = _next_state(state)
-    steps, turn = 0, _bits(state, 33, 31) % vertices
+    state = next_state(state)
+    steps, turn = 0, bits(state, 33, 31) % vertices
     while True:
         candidate = min(width, ceiling) - 1
-        state = _next_state(state)
-        if squeeze and _bits(state, 33, 31) % SCANS_PER_DECAY == 0:
+        state = next_state(state)
+        if reweight and bits(state, 33, 31) % tuned.PASSES_PER_DECAY == 0:
             for index in range(len(weights)):
                 weights[index] -= (weights[index] - 1) // BASE_WEIGHT
 
@@ -114,11 +105,11 @@ def swap(layout: Layout, strain: Strain, bout: Bout, width: int, state: uint64) 
             longest = max(longest, length)
             weighted = 0
             if length > candidate:
-                strained[count] = vertex
+                violated[count] = vertex
                 count += 1
                 for index in range(starts[vertex], starts[vertex + 1]):
                     excess = max(abs(position[neighbours[index]] - here) - candidate, 0)
-                    weights[index] += gain * (excess > 0)
+                    weights[index] += gain if excess > 0 else 0
                     weighted += weights[index] * excess
                 steps += VERTEX_STEPS + _degree(starts, uint32(vertex))
             load[vertex] = weighted
@@ -131,27 +122,27 @@ def swap(layout: Layout, strain: Strain, bout: Bout, width: int, state: uint64) 
         if steps >= budget or width <= 1:
             return width, steps
 
-        end = steps + SWAPS_PER_SCAN * scan_steps
+        end = steps + tuned.SWAP_STEPS_PER_PASS * scan_steps
         while steps < end and total > 0:
             steps += PROPOSAL_STEPS
-            state = _next_state(state)
-            if _bits(state, 23, 10) < focus:
-                mover = uint32(strained[uint32(_bits(state, 33, 31) * count >> 31)])
+            state = next_state(state)
+            if bits(state, 23, 10) < focus:
+                mover = uint32(violated[uint32(bits(state, 33, 31) * count >> 31)])
             else:
                 # Taking the vertices in turn, not at random, keeps a large graph in the cache.
                 turn = turn + 1 if turn + 1 < vertices else 0
                 mover = uint32(turn)
             here = position[mover]
-            state = _next_state(state)
+            state = next_state(state)
             # Squaring favours short swaps. None exceeds the candidate, so an edge between the
             # two vertices has no excess before or after and needs no special case.
-            fraction = _bits(state, 48, 16)
+            fraction = bits(state, 48, 16)
             distance = 1 + (candidate * fraction * fraction >> 32)
-            there = here + distance * (2 * _bits(state, 47, 1) - 1)
+            there = here + distance * (2 * bits(state, 47, 1) - 1)
             if there < 0 or there >= vertices:
                 continue
             other = uint32(order[uint32(there)])
-            allowed = int64(temperature * _EXPONENTIAL[uint32(_bits(state, 37, 10))])
+            allowed = int64(temperature * _EXPONENTIAL[uint32(bits(state, 37, 10))])
             outside = max(first[mover] - there, there - last[mover], 0)
             outside += max(first[other] - here, here - last[other], 0)
             if BASE_WEIGHT * outside - load[mover] - load[other] > allowed:

@@ -4,17 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bwbb.graph import Graph, Integers
-from bwbb.upper.layout import CALL, STEPS_PER_UNIT, lay_out
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.parameters import annealing as tuned
+from bwbb.upper.layout import CALL_WORK, STEPS_PER_UNIT, lay_out
 from bwbb.upper.starts import Start
-from bwbb.upper.swaps import VERTEX_STEPS, Bout, Strain, no_strain, swap
-
-# Where cooling ends, and squeezing stays, in positions of excess: colder sticks, warmer drifts.
-COLD, SQUEEZE_TEMPERATURE = 0.7, 0.4
-# A trial as narrow as the best order is squeezed this many times longer.
-PERSISTENCE = 6
-# Ratios of widths: to the best, for a trial to be near it, and to its own, for a gain to count.
-NEAR, WORTHWHILE = 1.05, 0.996
+from bwbb.upper.swaps import VERTEX_STEPS, SwapSettings, Violations, no_violations, swap
 
 
 def scan_work(graph: Graph) -> float:
@@ -38,33 +32,44 @@ class Trial:
     def cool(self, work: float, upper: int, heat: float) -> Iterator[float]:
         """Anneal towards a bandwidth below `upper`, from the temperature `heat * upper`."""
         hot = heat * upper
-        cold = min(hot, COLD)
+        cold = min(hot, tuned.COLD)
         stages = max(10, int(work / max(1, 5 * self._scan)))
-        strain = no_strain(self._layout)
+        violations = no_violations(self._layout)
         for stage in range(stages):
             temperature = hot * (cold / hot) ** (stage / (stages - 1))
-            yield self._swap(strain, upper, temperature, False, work / stages)
+            yield self._swap(violations, upper, temperature, False, work / stages)
 
-    def squeeze(self, patience: float, upper: int, allowance: float = np.inf) -> Iterator[float]:
+    def reweight(self, patience: float, upper: int, allowance: float = np.inf) -> Iterator[float]:
         """Shorten the longest edges, until `patience` units pass without a gain.
 
         It also ends once `allowance` units pass without a worthwhile gain near `upper`.
         """
-        strain, idle, spent, goal = no_strain(self._layout), 0.0, 0.0, NEAR * upper
-        while spent < allowance and idle < patience * (PERSISTENCE if self.width <= upper else 1):
+        violations, idle, spent, goal = (
+            no_violations(self._layout),
+            0.0,
+            0.0,
+            tuned.NEAR_RATIO * upper,
+        )
+        while spent < allowance and idle < patience * (
+            tuned.BEST_TRIAL_PATIENCE if self.width <= upper else 1
+        ):
             width = self.width
-            work = self._swap(strain, width, SQUEEZE_TEMPERATURE, True, min(1, patience / 4))
+            work = self._swap(
+                violations, width, tuned.REWEIGHTING_TEMPERATURE, True, min(1, patience / 4)
+            )
             idle, spent = 0 if self.width < width else idle + work, spent + work
             if self.width < goal:
-                spent, goal = 0, WORTHWHILE * self.width
+                spent, goal = 0, tuned.WORTHWHILE_RATIO * self.width
             yield work
 
     def _swap(
-        self, strain: Strain, ceiling: int, temperature: float, squeeze: bool, work: float
+        self, violations: Violations, ceiling: int, temperature: float, reweight: bool, work: float
     ) -> float:
         # Swaps come between scans, so a budget within the first scan would make none.
         budget = int(max(work, 4 * self._scan) * STEPS_PER_UNIT)
-        bout = Bout(ceiling, temperature, squeeze, -1 if squeeze else self._pinned, budget)
+        settings = SwapSettings(
+            ceiling, temperature, reweight, -1 if reweight else self._pinned, budget
+        )
         state = np.uint64(self._random.bit_generator.random_raw())
-        self.width, steps = swap(self._layout, strain, bout, self.width, state)
-        return CALL + steps / STEPS_PER_UNIT
+        self.width, steps = swap(self._layout, violations, settings, self.width, state)
+        return CALL_WORK + steps / STEPS_PER_UNIT

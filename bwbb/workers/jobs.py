@@ -7,8 +7,9 @@ import signal
 import sys
 import time
 
-from bwbb import blas
+from bwbb import parameters
 from bwbb.methods.interface import Job, Outcome, Task
+from bwbb.system import blas
 from bwbb.tree.balls import forget_balls
 
 ABANDONED_SECONDS = 600
@@ -19,8 +20,14 @@ SET_PARENT_DEATH_SIGNAL = 1
 _jobs: dict[tuple[str, str], tuple[Job, float]] = {}
 
 
+def perform_remotely(task: Task) -> Outcome:
+    """Perform a task in a worker process, which must first take on the run's parameters."""
+    parameters.enforce(task.options.parameters)
+    return perform(task)
+
+
 def perform(task: Task) -> Outcome:
-    _forget(task.run, task.wanted)
+    _forget(task.run, task.live_jobs)
     kept = _jobs.pop((task.run, task.job), None)
     job = kept[0] if kept else task.strategy.method.start(task)
     with blas.limited(1):
@@ -36,9 +43,11 @@ def leave(run: str) -> None:
     forget_balls()
 
 
-def _forget(run: str, wanted: frozenset[str]) -> None:
+def _forget(run: str, live_jobs: frozenset[str]) -> None:
     for key, (_, used) in list(_jobs.items()):
-        if key[1] not in wanted if key[0] == run else time.monotonic() - used > ABANDONED_SECONDS:
+        owner, job = key
+        is_abandoned = time.monotonic() - used > ABANDONED_SECONDS
+        if job not in live_jobs if owner == run else is_abandoned:
             _jobs.pop(key, None)
 
 

@@ -10,24 +10,18 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
-from bwbb.processes import python_process
+from bwbb.parameters import scheduler as tuned
+from bwbb.system.processes import python_process
 from bwbb.workers import jobs
 
-PRELUDE = 5000
-"""Work for each core, during which one slot is a thread of the coordinator's process. Moving it to
-a worker costs half a second of imports. Staying lets CaDiCaL hold up the coordinator."""
-LASTING_VERTICES = 5000
-"""From here on the prelude never ends: a job would lose seconds in moving, and none is so long
-in one step that it would have to be killed."""
-HEAD_START = 15
-"""Work after which the other cores' workers are started."""
+THREAD_SLOT = "thread"
 
 
 class WorkerLost(Exception):
     """A worker died in mid-task. Nothing is lost but that task."""
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
     lost: tuple[type[BaseException], ...]
     """What a future raises when its worker has died or run out of memory."""
 
@@ -73,45 +67,45 @@ class WorkerProcess(ThreadPoolExecutor):
 
 
 class LocalPool:
-    """One slot a core. The first is a thread of this process until the prelude is over."""
+    """One slot for each core. Early in a run, the first slot is a thread of this process."""
 
     lost: tuple[type[BaseException], ...] = (WorkerLost, MemoryError)
 
     def __init__(self, threads: int, vertices: int, run: str, warn: Callable[[str], None]) -> None:
         self._threads, self._run, self._warn = threads, run, warn
-        self._prelude = ThreadPoolExecutor(1)
+        self._thread = ThreadPoolExecutor(1)
         self._workers: dict[str, WorkerProcess] = {}
-        self._started, self._lasting = 0, vertices >= LASTING_VERTICES
-        self._can_start, self._was_in_prelude = threads > 0, True
+        self._started, self._keeps_thread = 0, vertices >= tuned.IN_PROCESS_VERTICES
+        self._can_start, self._used_thread = threads > 0, True
 
     def slots(self, work: float) -> Mapping[str, Executor]:
         self._drop_the_dead()
         ready = {
             name: process for name, process in self._workers.items() if process.greeting.done()
         }
-        in_prelude = self._is_in_prelude(work, bool(ready))
-        if self._was_in_prelude and not in_prelude:
-            self._prelude.submit(jobs.leave, self._run)
-        self._was_in_prelude = in_prelude
-        if work > HEAD_START or self._lasting:
-            self._start_workers(self._threads - in_prelude)
-        return {"prelude": self._prelude, **ready} if in_prelude else ready
+        uses_thread = self._uses_thread(work, bool(ready))
+        if self._used_thread and not uses_thread:
+            self._thread.submit(jobs.leave, self._run)
+        self._used_thread = uses_thread
+        if work > tuned.WORKERS_AFTER_WORK or self._keeps_thread:
+            self._start_workers(self._threads - 1 if uses_thread else self._threads)
+        return {THREAD_SLOT: self._thread, **ready} if uses_thread else ready
 
     def close(self) -> None:
         for process in self._workers.values():
             process.kill()
-        self._prelude.submit(jobs.leave, self._run)
-        self._prelude.shutdown(wait=False)
+        self._thread.submit(jobs.leave, self._run)
+        self._thread.shutdown(wait=False)
 
-    def _is_in_prelude(self, work: float, relieved: bool) -> bool:
+    def _uses_thread(self, work: float, relieved: bool) -> bool:
         if not self._can_start:
             return True
-        if self._started >= self._threads:  # Its own successor has been started.
+        if self._started >= self._threads:  # The thread's own successor has been started.
             return False
-        if self._lasting:
+        if self._keeps_thread:
             return True
         # With more cores, the first stays at work until another is working.
-        return work < PRELUDE * self._threads or (self._threads > 1 and not relieved)
+        return work < tuned.IN_PROCESS_WORK * self._threads or (self._threads > 1 and not relieved)
 
     def _start_workers(self, wanted: int) -> None:
         while self._can_start and len(self._workers) < wanted:

@@ -14,7 +14,7 @@ from statistics import geometric_mean, mean
 from matplotlib.figure import Figure
 
 import bwbb
-from bwbb import blas
+from bwbb.system import blas
 from tests.benchmarks.runs import instances, run_bwbb, run_library, run_peer, run_rcm
 from tests.reference import relabelled
 

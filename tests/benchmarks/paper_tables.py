@@ -10,11 +10,10 @@ import csv
 import sys
 import time
 
-from bwbb.families import generate
-from bwbb.graph import Graph
-from bwbb.sdp.bisection import bound
-from bwbb.sdp.enclosure import relax
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
 from tests.reference import SHARED
+from tests.sdp.support import bound, relax
 
 # (side, sizes, upper, lower) in the paper. Its labelling is unknown, so these cannot fall short.
 TORUS_PATH = [

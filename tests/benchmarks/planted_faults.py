@@ -29,7 +29,7 @@ FAULTS = [
         "tree/test_propagation.py",
     ),
     (
-        "crowded stretch: one too short",
+        "Hall interval: one too short",
         "tree/propagation.py",
         "if seat > position:",
         "if seat >= position:",
@@ -43,17 +43,17 @@ FAULTS = [
         "tree/test_shaving.py",
     ),
     (
-        "shaving: a fuller stretch passed over",
+        "shaving: a fuller prefix passed over",
         "tree/shaving.py",
-        "first_below(spares, end, gained)",
-        "max(1, first_below(spares, end, gained - 1))",
+        "first_below(slacks, end, gained)",
+        "max(1, first_below(slacks, end, gained - 1))",
         "tree/test_shaving.py",
     ),
     (
         "probing: a paused probe taken for dead",
-        "methods/descent/descending.py",
-        "probed = cause >= 0",
-        "probed, cause = cause != ALIVE, max(0, cause)",
+        "methods/depth_first/search.py",
+        "failed = status in (DEAD, HALL_VIOLATED)",
+        "failed = status != ALIVE",
         "search/test_exactness.py",
     ),
     (
@@ -79,21 +79,21 @@ FAULTS = [
     ),
     (
         "landmarks: a cone too narrow",
-        "methods/landmarks/cones.py",
+        "methods/landmarks/shaving.py",
         "deadline + candidate * reach[cluster])\n    windows",
         "deadline + candidate * reach[cluster] - 1)\n    windows",
         "methods/test_landmarks.py",
     ),
     (
         "landmarks: a false symmetry",
-        "methods/landmarks/refuting.py",
+        "methods/landmarks/search.py",
         "node.landmarks.copy(), False)",
         "node.landmarks.copy(), True)",
         "methods/test_landmarks.py",
     ),
     (
         "a wrong distance for the SDP",
-        "distances.py",
+        "graphs/distances.py",
         "np.int32(graph.vertices), table)",
         "np.int32(graph.vertices), np.minimum(table, 2))",
         "model/test_distances.py",
@@ -101,8 +101,8 @@ FAULTS = [
     (
         "gamma: one too high",
         "lower/gamma.py",
-        "(sizes - 1 - candidate * radii)",
-        "(sizes - candidate * radii)",
+        "(sizes - 1 - candidate *",
+        "(sizes - candidate *",
         "lower/test_bounds.py",
     ),
     (

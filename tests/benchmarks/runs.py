@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 import bwbb
 from bwbb.formats import write_graph
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from tests.reference import ROOT, SHARED
 from tests.search.support import command
 

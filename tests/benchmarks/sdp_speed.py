@@ -11,16 +11,16 @@ import sys
 import numpy as np
 from scipy import sparse
 
-from bwbb import blas
 from bwbb.model.dual_bytes import NO_TRIANGLES, encode
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation, bordered
-from bwbb.sdp.constraints import Model, stack
-from bwbb.sdp.enclosure import relax
+from bwbb.sdp.mosek.constraints import ExplicitModel, stack
 from bwbb.sdp.rigorous import MARGIN, proven_bound
 from bwbb.sdp.solver import Solver
+from bwbb.system import blas
 from tests.benchmarks.paper_tables import named_graph, show, timed
 from tests.reference import ROOT
+from tests.sdp.support import relax
 
 # (graph, candidate, blocks)
 SMALL = [
@@ -100,7 +100,7 @@ def scs_seconds(relaxation, name, limit):
     """The first of ever longer runs whose dual proves a bound. The failed ones are not charged."""
     import scs
 
-    model = Model(relaxation, name)
+    model = ExplicitModel(relaxation, name)
     signs = model.entries(bordered(relaxation.signed()))
     size = model.order * (model.order + 1) // 2
 

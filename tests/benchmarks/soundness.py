@@ -18,8 +18,7 @@ from unittest.mock import patch
 
 from bwbb import standalone
 from bwbb.formats import write_graph
-from bwbb.methods import landmarks
-from bwbb.methods.descent import probing
+from bwbb.parameters import depth_first, landmarks
 from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
 from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, run
@@ -29,19 +28,23 @@ def solve(graph, draw, folder, **limits):
     """`run` checks the order and verifies the certificate, and then the second checker does."""
     options = {
         switch: draw.random() < 0.5
-        for switch in ("cheap_bounds", "heuristics", "descent", "shaving")
+        for switch in ("cheap_bounds", "heuristics", "depth_first", "shaving")
     }
     marking = draw.random() < 0.3
-    options["descent"] |= options["heuristics"] or marking  # Or else those would never give way.
+    options["depth_first"] |= (
+        options["heuristics"] or marking
+    )  # Or else those would never give way.
     options |= {"prune": draw.choice(PRUNE_SETTINGS), "seed": draw.randrange(100)}
     options |= {"threads": draw.choice([1, 1, 2]), "sdp_solver": "admm"}
     if draw.random() < 0.25:
         options["cache"] = folder / "cache.sqlite"
         run(graph, work_limit=draw.randrange(30), **options)
-    eager = EAGER_PROBING if draw.random() < 0.5 else {"LEAST_RATE": probing.LEAST_RATE}
+    eager = (
+        EAGER_PROBING if draw.random() < 0.5 else {"MIN_PROBING_RATE": depth_first.MIN_PROBING_RATE}
+    )
     with (
-        patch.object(landmarks, "LEAST_VERTICES", 3 if marking else 10**9),
-        patch.multiple(probing, **eager),
+        patch.object(landmarks, "MIN_VERTICES", 3 if marking else 10**9),
+        patch.multiple(depth_first, **eager),
     ):
         result = run(graph, certificate=folder / "certificate", **options, **limits)
     write_graph(folder / "graph.mtx", graph, "")

@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 from bwbb.cache import Cache
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from tests.reference import ROOT
 
 

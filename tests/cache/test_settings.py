@@ -36,7 +36,7 @@ import sys
 from bwbb.cache import Cache, default_path
 default_path()
 assert "numpy" not in sys.modules
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 graph = Graph.from_edges(2, [0], [1])
 with Cache(None, print) as cache:
     cache.save_order(graph, [0, 1])

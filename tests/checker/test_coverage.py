@@ -4,9 +4,9 @@ import networkx as nx
 import pytest
 
 from bwbb.checker import coverage as tree_module
-from bwbb.checker.coverage import Tree
+from bwbb.checker.coverage import TreeCheck
 from bwbb.checker.rejection import Rejection
-from bwbb.graph import invert
+from bwbb.graphs.graph import invert
 from tests.checker.prover import Prover, packed
 from tests.reference import atlas, exact_bandwidth, from_networkx, orders_within, random_graph
 
@@ -16,7 +16,7 @@ def walked(graph, candidate, tokens, chunk=2**20):
     chunks = (data[begin : begin + chunk] for begin in range(0, len(data), chunk))
     return [
         list(zip(first.tolist(), last.tolist(), strict=True))
-        for first, last in Tree(graph, candidate).open_windows(chunks)
+        for first, last in TreeCheck(graph, candidate).open_windows(chunks)
     ]
 
 
@@ -101,7 +101,7 @@ def test_a_faulty_tree_is_rejected(tokens, reason):
         walked(PATH, 2, tokens)
 
 
-@pytest.mark.parametrize("limit", ["MOST_OPEN_SPLITS", "MOST_SAVED_DEADLINES"])
+@pytest.mark.parametrize("limit", ["MAX_OPEN_SPLITS", "MAX_SAVED_DEADLINES"])
 def test_a_tree_deeper_than_the_limit_is_rejected(monkeypatch, limit):
     tokens = [1, 0, 3, 1, 0, 2, 1, 0, 1, 3, 3, 3, 3]
     assert len(walked(PATH, 4, tokens)) == 4
@@ -117,12 +117,12 @@ def test_the_smallest_graphs_can_be_shaved(size):
 
 def test_a_graph_whose_balls_are_too_large_is_not_shaved(monkeypatch):
     assert len(walked(PATH, 1, [6, 3])) == 1
-    monkeypatch.setattr(tree_module, "MOST_BALL_BYTES", 3 * 5 * 8)
+    monkeypatch.setattr(tree_module, "MAX_BALL_BYTES", 3 * 5 * 8)
     with pytest.raises(Rejection, match="oversized"):
         walked(PATH, 1, [6, 3])
 
 
-def test_a_crowded_stretch_closes_a_node_and_a_full_one_does_not():
+def test_a_violated_hall_interval_closes_a_node_and_a_full_one_does_not():
     def confine(vertices, closing):
         tokens = [token for vertex in vertices for token in (1, vertex, 3, 2, vertex, 2)]
         return [*tokens, *closing, *[3] * 2 * len(vertices)]

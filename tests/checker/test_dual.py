@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from bwbb.checker import dual
-from bwbb.families import generate
-from bwbb.graph import Graph
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
 from bwbb.model.dual_bytes import TRIANGLE_FORMS, encode
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation

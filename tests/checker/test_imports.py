@@ -5,12 +5,12 @@ import sys
 from tests.reference import ROOT
 
 BASE = {
-    "bwbb.graph",
+    "bwbb.graphs.graph",
     "bwbb.kernels",
     "bwbb.kernels.vectors",
     "bwbb.errors",
-    "bwbb.atomic",
-    "bwbb.machine",
+    "bwbb.system.atomic",
+    "bwbb.system.machine",
 }
 FILES = [*(ROOT / "bwbb/checker").glob("*.py"), *(ROOT / "bwbb/model").glob("*.py")]
 
@@ -35,7 +35,7 @@ def test_no_statement_of_the_checker_imports_the_solver():
                 imported.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 imported.add("." * node.level + (node.module or ""))
-    assert "bwbb.graph" in imported
+    assert "bwbb.graphs.graph" in imported
     assert [module for module in imported if not is_allowed(module)] == []
 
 

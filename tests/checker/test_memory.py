@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bwbb.checker.verdict import verify
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.proofs.writer import write_certificate
 from tests.checker.prover import packed
 
@@ -15,7 +15,7 @@ CAPPED = """
 import resource, sys, psutil
 import bwbb.checker.leaves, bwbb.checker.rup, bwbb.kernels.loader
 from bwbb.checker.verdict import verify
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 graph = generate("path", [int(sys.argv[1])])
 cap = psutil.Process().memory_info().vms + 150 * 10**6
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))

@@ -170,7 +170,7 @@ def test_a_faulty_proof_is_rejected(proof, reason):
         check(2, SQUARE, proof)
 
 
-@pytest.mark.parametrize("limit", ["MOST_WORDS", "MOST_WATCHES"])
+@pytest.mark.parametrize("limit", ["MAX_WORDS", "MAX_WATCHES"])
 def test_an_oversized_proof_is_rejected(monkeypatch, limit):
     monkeypatch.setattr(rup, limit, 10)
     with pytest.raises(Rejection, match="oversized"):

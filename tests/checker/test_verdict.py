@@ -14,7 +14,7 @@ from bwbb.checker import cheap as bounds
 from bwbb.checker.rejection import Rejection
 from bwbb.checker.verdict import Verdict, verify
 from bwbb.errors import InputError
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.lower import cheap_bounds
 from bwbb.model.certificate import identity
 from bwbb.proofs.writer import write_certificate
@@ -254,7 +254,7 @@ def test_oversized_and_strange_archives_are_refused(path, monkeypatch):
         file.writestr("tree", b"")
     assert "two members" in refusal(CLIQUE, path)
     repack(path, valid)
-    monkeypatch.setattr(archive, "MOST_DIRECTORY_BYTES", 100)
+    monkeypatch.setattr(archive, "MAX_DIRECTORY_BYTES", 100)
     assert "directory is oversized" in refusal(CLIQUE, path)
 
 

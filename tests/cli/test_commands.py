@@ -64,8 +64,8 @@ def test_a_limit_ends_with_an_interval(cli, limit):
 
 
 def test_the_time_limit_runs_from_the_start_of_the_command(cli, capfd):
-    from bwbb import clock
     from bwbb.cli.app import run
+    from bwbb.system import clock
 
     run(["solve", "torus.mtx", "--time-limit", "500", "--json"], started=clock.now() - 1000)
     assert json.loads(capfd.readouterr().out)["status"] == "time_limit"
@@ -96,9 +96,9 @@ def test_verify_fails_on_another_graph(cli):
 
 
 def test_verify_exports_clause_proofs(cli):
-    from bwbb import clock
     from bwbb.options import Options
     from bwbb.search.run import search
+    from bwbb.system import clock
 
     options = Options(prune=("clauses",), descent=False, shaving=False)
     search(bwbb.read("torus.mtx").graph, options, started=clock.now(), certificate="torus.cert")

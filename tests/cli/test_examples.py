@@ -3,10 +3,12 @@ import re
 import pytest
 
 from tests.cli.examples import run_examples
+from tests.manual.reference import reference
 from tests.reference import ROOT
 
 PAGES = ["README.md"]
 PAGES += [f"docs/{name}.md" for name in ("commands", "python", "certificates", "sdp", "long-runs")]
+PAGES += ["docs/walkthrough.md"]
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -50,3 +52,7 @@ def test_a_wrong_example_fails_unless_it_is_marked(block, cli, tmp_path):
         run_examples(page)
     page.write_text(f"<!-- not run -->\n```{block}\n```\n")
     assert run_examples(page) == 0
+
+
+def test_the_api_reference_is_current():
+    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == reference()

@@ -20,7 +20,7 @@ def test_a_graph_without_vertices_is_drawn(tmp_path):
     assert "0 vertices" in (tmp_path / "empty.svg").read_text()
 
 
-@pytest.mark.parametrize(("vertices", "far"), [(5, 4), (1_000_000, plots.MOST_CELLS - 1)])
+@pytest.mark.parametrize(("vertices", "far"), [(5, 4), (1_000_000, plots.MAX_CELLS - 1)])
 def test_the_pattern_shows_each_edge_twice_at_any_size(vertices, far):
     axes = Figure().subplots()
     plots._pattern(axes, vertices, np.int32([0]), np.int32([vertices - 1]))

@@ -1,5 +1,6 @@
-from bwbb import Progress, clock
+from bwbb import Progress
 from bwbb.cli.progress import Display
+from bwbb.system import clock
 
 
 def test_plain_lines_are_few_and_end_with_the_latest_news(capsys, monkeypatch):

@@ -89,6 +89,6 @@ def test_matlab_variables_are_chosen_and_limited(tmp_path, monkeypatch, read_fil
         read(path)
     with pytest.raises(InputError, match="cannot be read as a MATLAB file"):
         read_file(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-    monkeypatch.setattr(limits, "MOST_BYTES", 50_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 50_000)
     with pytest.raises(InputError, match="over the limit"):
         read(path, member="K")

@@ -51,7 +51,7 @@ def test_packed_files_are_read_whole_or_not_at_all(pack, read_file):
 
 @pytest.mark.parametrize("pack", PACKERS)
 def test_the_unpacked_size_is_limited(pack, read_file, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", 50_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 50_000)
     with pytest.raises(InputError, match="limit of 50,000"):
         read_file(pack(DATA + b"\n" * 60_000))
 
@@ -70,7 +70,7 @@ def test_a_long_run_of_blank_lines_is_skipped_and_counted(read_file):
 
 def test_layers_are_limited(read_file):
     data = DATA
-    for _ in range(limits.MOST_LAYERS):
+    for _ in range(limits.MAX_LAYERS):
         data = gzip.compress(data)
     assert edges_of(read_file(data)) == EDGES
     with pytest.raises(InputError, match="layers"):

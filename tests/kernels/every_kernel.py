@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 
 import bwbb
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.kernels import interpreter
 from bwbb.methods.clauses.lemmas import take_over
-from bwbb.methods.descent import probing
 from bwbb.methods.landmarks import LANDMARKS
 from bwbb.model.partition import Partition
+from bwbb.parameters import depth_first
 from bwbb.sdp.min_part import anneal_partition
 from bwbb.upper.coarsening import merge_balls
-from bwbb.upper.springs import Springs, network_of
+from bwbb.upper.force_directed import ForceLayout, network_of
 from bwbb.upper.starts import Start
 from bwbb.upper.trial import Trial
 from tests.reference import ROOT
@@ -29,7 +29,7 @@ def noting(function, *arguments):
 
 
 interpreter.interpret = noting
-vars(probing).update(EAGER_PROBING)
+vars(depth_first).update(EAGER_PROBING)
 torus, start = generate("torus", [4], shuffle=1), Start(np.arange(16, dtype=np.int32))
 result = run(torus, heuristics=False, prune=(), certificate=Path(sys.argv[1], "torus.cert"))
 print(result.lower, result.order, result.stats)
@@ -40,10 +40,10 @@ for name in "clauses", "landmarks", "gamma":
 
 random = np.random.default_rng(0)
 trial = Trial(torus, start, random)
-print(sum(trial.cool(0.05, 9, 0.5)), sum(trial.squeeze(0.02, 7)), trial.best)
-springs = Springs(network_of(torus), start, random)
-next(springs.run(0.01, 9, 0.5))
-print(np.round(springs.coordinate))
+print(sum(trial.cool(0.05, 9, 0.5)), sum(trial.reweight(0.02, 7)), trial.best)
+forces = ForceLayout(network_of(torus), start, random)
+next(forces.run(0.01, 9, 0.5))
+print(np.round(forces.coordinate))
 print(merge_balls(torus, 1, random).cluster)
 print(bwbb.reorder(generate("grid", [3, 5], shuffle=1), method="gps").order)
 print(anneal_partition(torus, Partition((5, 6, 5)), 0, 0.05))

@@ -11,8 +11,8 @@ import llvmlite.binding as llvm
 import numpy as np
 import pytest
 
-from bwbb.distances import widen
-from bwbb.families import generate
+from bwbb.graphs.distances import widen
+from bwbb.graphs.families import generate
 from bwbb.kernels import targets
 from bwbb.kernels.loader import file_name
 from tests.reference import ROOT
@@ -39,7 +39,7 @@ def ask() -> int:
 """,
     "main.py": """
 import sys
-from bwbb import clock
+from bwbb.system import clock
 from bwbb.kernels import building
 from asking import ask
 

@@ -9,9 +9,9 @@ import pytest
 
 from bwbb.checker import metric
 from bwbb.checker.cheap import CHEAP_KINDS
-from bwbb.distances import all_ball_sizes, ball_sizes, distances
-from bwbb.graph import Graph
-from bwbb.lower import alpha, cheap_bounds
+from bwbb.graphs.distances import all_ball_sizes, ball_sizes, distances
+from bwbb.graphs.graph import Graph
+from bwbb.lower import cheap_bounds
 from bwbb.lower.alpha import alpha_bound
 from bwbb.lower.degree import degree_bound
 from bwbb.lower.eigenvalue import eigenvalue_bound
@@ -67,7 +67,7 @@ def test_the_eigenvalue_bound_is_exact_on_a_complete_graph(size):
 
 @pytest.mark.parametrize("steps", [1, 100])
 def test_alpha_is_sound_when_it_samples_centres(monkeypatch, steps):
-    monkeypatch.setattr(alpha, "STEPS", steps)
+    monkeypatch.setattr("bwbb.parameters.cheap_bounds.ALPHA_STEPS", steps)
     for graph, bandwidth in solved()[-120:]:
         assert degree_bound(graph).value <= alpha_bound(graph).value <= bandwidth
 
@@ -116,7 +116,7 @@ def test_balls_counted_by_bits_are_those_of_breadth_first_search():
 
 def test_the_bounds_need_no_sparse_matrices():
     script = (
-        "import sys; from bwbb.graph import Graph; from bwbb.lower import cheap_bounds;"
+        "import sys; from bwbb.graphs.graph import Graph; from bwbb.lower import cheap_bounds;"
         "assert len(list(cheap_bounds(Graph.from_edges(3, [0, 1], [1, 2])))) == 4;"
         "assert 'scipy.sparse' not in sys.modules"
     )

@@ -3,8 +3,8 @@
 import pytest
 
 from bwbb import methods
-from bwbb.families import generate
-from bwbb.graph import invert
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import invert
 from bwbb.methods.interface import Method, Outcome, Strategy
 from bwbb.tree import windows
 from bwbb.tree.splitting import Split
@@ -21,25 +21,25 @@ class Halving(Method):
     def start(self, task):
         return self
 
-    def words(self, question):
+    def description(self, subproblem):
         return "halving"
 
     def advance(self, task):
-        graph = task.part.graph
+        graph = task.component.graph
         deadlines = task.node.deadlines(graph.vertices)
         first, last = windows.first_and_last(deadlines)
         if (first == last).all():
             return Outcome(1, order=invert(last))
         vertex = int((first < last).argmax())
         middle = int(first[vertex] + last[vertex]) // 2
-        split = Split(graph, task.part.twins, task.candidate, deadlines, 0, vertex, middle)
+        split = Split(graph, task.component.twins, task.candidate, deadlines, 0, vertex, middle)
         return Outcome(1, split.step(task.node.share))
 
 
 @pytest.fixture(autouse=True)
 def halving_alone():
     others = list(methods.METHODS)
-    methods.METHODS[:] = [Halving("halving", complete=True, resident=False)]
+    methods.METHODS[:] = [Halving("halving", complete=True, keeps_solver=False)]
     yield
     methods.METHODS[:] = others
 
@@ -59,8 +59,8 @@ def test_it_closes_graphs_and_its_proofs_are_cached_and_certified(seed, tmp_path
 
 
 def test_it_runs_in_worker_processes(monkeypatch):
-    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 0)
-    monkeypatch.setattr("bwbb.workers.local.HEAD_START", -1)
+    monkeypatch.setattr("bwbb.parameters.scheduler.IN_PROCESS_WORK", 0)
+    monkeypatch.setattr("bwbb.parameters.scheduler.WORKERS_AFTER_WORK", -1)
     result = run(generate("torus", [3]), cheap_bounds=False)
     assert result.lower == result.upper == 5
     assert result.stats.methods["halving"].nodes == result.stats.nodes > 0

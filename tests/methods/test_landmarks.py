@@ -9,9 +9,9 @@ import pytest
 import bwbb
 from bwbb.checker.landmark_tree import check_landmarks
 from bwbb.checker.rejection import Rejection
-from bwbb.families import generate
-from bwbb.methods.landmarks.refuting import Attempt
-from bwbb.methods.landmarks.survey import Survey
+from bwbb.graphs.families import generate
+from bwbb.methods.landmarks.clustering import Clustering
+from bwbb.methods.landmarks.search import Attempt
 from tests.reference import exact_bandwidth, from_networkx, random_graph
 from tests.search.support import run
 
@@ -26,15 +26,15 @@ def connected_graphs(count):
 def refutation(graph, candidate, draw):
     clusters = draw.choice([graph.vertices, draw.randint(2, graph.vertices)])
     centres = np.array(draw.sample(range(graph.vertices), clusters), np.int32)
-    survey = Survey(graph, centres, draw.choice([clusters, draw.randint(1, clusters)]))
-    survey.add_landmark()
-    attempt = Attempt(survey, candidate)
+    clustering = Clustering(graph, centres, draw.choice([clusters, draw.randint(1, clusters)]))
+    clustering.add_landmark()
+    attempt = Attempt(clustering, candidate)
     steps = attempt.run(0.3)
     try:
         while True:
             next(steps)
     except StopIteration as end:
-        names = {"centres": centres.tolist(), "landmarks": survey.landmarks}
+        names = {"centres": centres.tolist(), "landmarks": clustering.landmarks}
         return names | {"tokens": attempt.tokens.tolist()} if end.value else None
 
 

@@ -17,7 +17,7 @@ def test_the_formula_keeps_the_clauses_that_the_solver_had_dropped():
 
 
 def test_only_the_shortest_lemmas_are_handed_on(monkeypatch):
-    monkeypatch.setattr(lemmas, "MOST_LEMMAS", 2)
+    monkeypatch.setattr("bwbb.parameters.clauses.MAX_INHERITED_LEMMAS", 2)
     lines = [("a", 1, 2, 3), ("a", 4), ("a", 5, 6)]
     assert lemmas.take_over(log(*lines)) == (log(*lines), [[4], [5, 6]])
     assert lemmas.take_over(b"") == (b"", [])

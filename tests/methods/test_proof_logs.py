@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.tree.nodes import Page
 from tests.reference import ROOT
 from tests.search.support import SEARCH_ALONE, run

@@ -8,8 +8,8 @@ import pytest
 import bwbb
 from bwbb.checker.dual import proves
 from bwbb.checker.verdict import verify
-from bwbb.distances import all_distances
-from bwbb.graph import invert
+from bwbb.graphs.distances import all_distances
+from bwbb.graphs.graph import invert
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation, Spacing
 from bwbb.proofs.writer import write_certificate

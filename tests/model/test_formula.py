@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pysat.solvers import Cadical195
 
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.model.formula import TRUE, Formula, _at_most, encode
 from tests.reference import random_graph
 

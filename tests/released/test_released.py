@@ -15,8 +15,8 @@ import pytest
 
 import bwbb
 from bwbb.methods import clauses
+from bwbb.methods.blocks import PartitionStrategy
 from bwbb.methods.clauses import lemmas
-from bwbb.methods.interface import Strategy
 from tests.search.support import SEARCH_ALONE, run
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/intervals.json"))
@@ -64,7 +64,7 @@ def test_the_unfinished_tree_is_carried_on(folder):
 
 
 def test_the_unfinished_clause_proof_is_carried_on(folder, monkeypatch):
-    monkeypatch.setattr(clauses, "STRATEGIES", [Strategy(clauses.CLAUSES, 1)])
+    monkeypatch.setattr(clauses, "STRATEGIES", [PartitionStrategy(clauses.CLAUSES, 1)])
     monkeypatch.setattr(lemmas, "take_over", take_over := Mock(wraps=lemmas.take_over))
     options = {"cache": folder / "cache.sqlite", "certificate": folder / "new.cert", **SEARCH_ALONE}
     result = run(bwbb.read(folder / "paged.mtx").graph, decide=12, prune=("clauses",), **options)

@@ -10,6 +10,10 @@ from scipy import sparse
 
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
+from bwbb.sdp.drivers import bound as bound_driver
+from bwbb.sdp.drivers import export as export_driver
+from bwbb.sdp.drivers import relax as relax_driver
+from bwbb.sdp.drivers.request import SdpOptions
 from tests.reference import random_graph
 
 
@@ -129,3 +133,15 @@ class MemoryStore:
         key = (graph.digest, sizes, reach, variant)
         if key not in self.entries or lower >= self.entries[key][0]:
             self.entries[key] = [lower, json.dumps(record, allow_nan=False), state]
+
+
+def relax(graph, sizes, reach=1, accuracy=0.005, **options):
+    return relax_driver.relax(graph, sizes, reach, accuracy, SdpOptions(**options))
+
+
+def bound(graph, blocks, reach=1, **options):
+    return bound_driver.bound(graph, blocks, reach, SdpOptions(**options))
+
+
+def export(graph, sizes, reach, path, **options):
+    export_driver.export(graph, sizes, reach, path, SdpOptions(**options))

@@ -5,15 +5,14 @@ import pytest
 from scipy import sparse
 
 from bwbb.errors import InputError
-from bwbb.families import generate
-from bwbb.graph import Graph
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
-from bwbb.sdp.constraints import Model
-from bwbb.sdp.exporting import export
-from bwbb.sdp.request import MODELS, SIGNS
+from bwbb.sdp.drivers.request import MODELS, SIGNS
+from bwbb.sdp.mosek.constraints import ExplicitModel
 from bwbb.sdp.solver import Solver
-from tests.sdp.support import solve_with_clarabel
+from tests.sdp.support import export, solve_with_clarabel
 
 # The three choices of sign constraints give three different values here.
 GRAPH = Graph.from_edges(
@@ -77,13 +76,13 @@ def test_the_null_space_is_that_of_lemma_5(tmp_path):
     assert (np.linalg.eigvalsh(primal) < 1e-3).sum() == np.linalg.matrix_rank(lemma) == 6 + 3 - 1
     relaxation = Relaxation(graph, Partition(sizes))
     assert (relaxation.equations() == lemma).all()
-    basis = Model(relaxation, "facial").basis.toarray()
+    basis = ExplicitModel(relaxation, "facial").basis.toarray()
     assert not (lemma @ basis).any() and np.linalg.matrix_rank(basis) == 19 - 8
 
 
 def test_the_reduced_model_has_the_sign_constraints_of_proposition_8():
     relaxation = Relaxation(GRAPH, Partition(SIZES))
-    model = Model(relaxation, "reduced")
+    model = ExplicitModel(relaxation, "reduced")
     inner = np.random.default_rng(0).random((22, 22))
     inner += inner.T
     inner[0, 0] = 1

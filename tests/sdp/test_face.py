@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from bwbb.distances import all_distances
-from bwbb.families import generate
+from bwbb.graphs.distances import all_distances
+from bwbb.graphs.families import generate
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation, Spacing
 from bwbb.sdp import costs
-from bwbb.sdp.face import Face
-from bwbb.sdp.folding import Folding
+from bwbb.sdp.admm.face import Face
+from bwbb.sdp.admm.folding import Folding
 from bwbb.sdp.solver import Solver
 
 GRAPH = generate("regular", [40, 3, 1])
@@ -41,7 +41,7 @@ def test_following_the_leading_vectors_reaches_the_same_bound(sizes, accuracy, m
     relaxation, bounds = Relaxation(GRAPH, Partition(sizes), spacing=spacing), []
     for following in False, True:
         monkeypatch.setattr(costs, "is_worth_following", lambda *_, answer=following: answer)
-        monkeypatch.setattr("bwbb.sdp.admm.FIRST_VECTORS", 30)
+        monkeypatch.setattr("bwbb.parameters.sdp.COLD_RANK", 30)
         monkeypatch.setattr("bwbb.sdp.rigorous.LARGE", 0 if following else 999)
         solver = Solver(relaxation, "admm", accuracy=accuracy)
         solver.advance(math.inf, iterations=400)

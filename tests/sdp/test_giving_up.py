@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.solver import Solver

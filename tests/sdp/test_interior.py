@@ -7,19 +7,25 @@ import threading
 import numpy as np
 import pytest
 
-from bwbb.clock import Deadline
 from bwbb.errors import InputError
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation, bordered
-from bwbb.sdp import costs, interior
-from bwbb.sdp.bisection import bound
-from bwbb.sdp.enclosure import relax
-from bwbb.sdp.exporting import export
-from bwbb.sdp.request import MODELS
+from bwbb.sdp import costs
+from bwbb.sdp.drivers.request import MODELS
+from bwbb.sdp.mosek import interior
 from bwbb.sdp.rigorous import proven_bound
 from bwbb.sdp.solver import Solver
-from tests.sdp.support import min_part, random_relaxation, solve_with_clarabel, task_data
+from bwbb.system.clock import Timeout
+from tests.sdp.support import (
+    bound,
+    export,
+    min_part,
+    random_relaxation,
+    relax,
+    solve_with_clarabel,
+    task_data,
+)
 from tests.sdp.test_constraints import GRAPH, SIZES, admm_value
 from tests.search.support import SEARCH_ALONE, run
 
@@ -103,7 +109,7 @@ def test_a_round_cut_short_by_the_deadline_keeps_the_bound(rounds, monkeypatch):
     monkeypatch.setattr(
         interior, "optimize", lambda task: task.putsolutionyi(0, mosek.soltype.itr, 0)
     )
-    assert not solver.advance(0, Deadline(0)).hopeless
+    assert not solver.advance(0, Timeout(0)).hopeless
     solver.check()
     assert 0 < solver.bound == pytest.approx(estimate, abs=1e-3)
 
@@ -207,7 +213,7 @@ def test_ctrl_c_asks_mosek_to_stop():
             stopped.set()
 
     with pytest.raises(KeyboardInterrupt):
-        interior.optimize_until(Task(), Deadline())
+        interior.optimize_until(Task(), Timeout())
     assert stopped.wait(60)
 
 

@@ -4,12 +4,12 @@ from functools import partial
 import pytest
 
 from bwbb.errors import InputError
-from bwbb.families import generate
-from bwbb.graph import Graph
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
-from bwbb.sdp.bisection import bound as any_bound
-from bwbb.sdp.enclosure import relax as any_relax
+from bwbb.sdp.drivers.bound import bound as any_bound
+from bwbb.sdp.drivers.relax import relax as any_relax
 from bwbb.sdp.rigorous import proven_bound
 from bwbb.sdp.roots import load_root, save_root
 from bwbb.sdp.solver import Solver

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from bwbb.clock import Deadline
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
 from bwbb.sdp.min_part import anneal_partition
 from bwbb.sdp.rigorous import proven_bound
 from bwbb.sdp.solver import Solver
+from bwbb.system.clock import Timeout
 from tests.sdp.support import count_far, min_part, random_relaxation
 
 TORUS = generate("torus", [5])
@@ -73,7 +73,7 @@ def test_a_met_candidate_is_hopeless():
 
 def test_a_passed_deadline_allows_one_iteration():
     solver = Solver(Relaxation(TORUS, Partition((6, 6, 6, 7))), "admm")
-    assert solver.advance(math.inf, Deadline(0)).iterations == 1
+    assert solver.advance(math.inf, Timeout(0)).iterations == 1
 
 
 def test_warm_starts_save_iterations_and_bad_ones_are_ignored():

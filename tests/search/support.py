@@ -6,13 +6,13 @@ import time
 
 import numpy as np
 
-from bwbb import clock
 from bwbb.checker.verdict import verify
-from bwbb.families import generate
-from bwbb.graph import invert
-from bwbb.methods.interface import Part, Task
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import invert
+from bwbb.methods.interface import Component, Task
 from bwbb.options import Options
 from bwbb.search.run import search
+from bwbb.system import clock
 from bwbb.tree import windows
 from tests.reference import exact_bandwidth, orders_within, random_graph
 
@@ -21,9 +21,9 @@ HARD = generate("hypercube", [7], shuffle=1)
 MEDIUM, MEDIUM_BANDWIDTH = generate("torus", [8], shuffle=1), 15
 """It takes some seconds."""
 PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
-SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "descent": False, "shaving": False}
-"""Descent is then a last resort, so that the SDP and clause learning get to prune."""
-EAGER_PROBING = {"HOPELESS_STEPS": 0.0, "LEAST_STEPS": -100_000, "LEAST_RATE": 1.0}
+SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "depth_first": False, "shaving": False}
+"""Depth-first search is then a last resort, so that the SDP and clause learning get to prune."""
+EAGER_PROBING = {"PROBING_TREE_STEPS": 0.0, "PROBING_DEDUCTION": -100_000, "MIN_PROBING_RATE": 1.0}
 
 
 def run(graph, **keywords):
@@ -38,12 +38,12 @@ def run(graph, **keywords):
     return result
 
 
-def whole_part(graph):
-    return Part(np.arange(graph.vertices, dtype=np.int32), graph)
+def whole_component(graph):
+    return Component(np.arange(graph.vertices, dtype=np.int32), graph)
 
 
 def task_for(strategy, graph, candidate, **fields):
-    return Task(strategy, whole_part(graph), candidate, Options(), 2**30, **fields)
+    return Task(strategy, whole_component(graph), candidate, Options(), 2**30, **fields)
 
 
 def random_windows(size, draw, changes=3):

@@ -7,13 +7,12 @@ from functools import cache
 import networkx as nx
 import pytest
 
-from bwbb.families import generate
-from bwbb.graph import Graph
-from bwbb.methods import descent
-from bwbb.methods.clauses import learning
-from bwbb.methods.descent import depth_first, probing
-from bwbb.search import crew
-from bwbb.tree import balls, propagation, shaving
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
+from bwbb.methods import depth_first
+from bwbb.methods.clauses.job import ClauseJob
+from bwbb.methods.depth_first.job import DepthFirstJob
+from bwbb.tree import balls, propagation
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
 from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, SEARCH_ALONE, run
 
@@ -55,19 +54,23 @@ def test_decide_agrees_with_brute_force_and_is_certified(prune, tmp_path):
 def tiny_slices(monkeypatch):
     """Make small graphs go through what large ones do: pausing, dealing and splitting."""
     monkeypatch.setattr(propagation, "STEPS_PER_UNIT", 200)
-    monkeypatch.setattr(shaving, "LEAST_WORK", 0)
-    monkeypatch.setattr(depth_first, "GLANCE", 1)
-    monkeypatch.setattr(learning, "GLANCE", 0)
-    monkeypatch.setattr(crew, "LONGEST_SLICE", 6)
-    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 10**9)
+    monkeypatch.setattr("bwbb.parameters.depth_first.MIN_SHAVING_WORK", 0)
+    monkeypatch.setattr("bwbb.parameters.depth_first.WORK_BEFORE_SYMMETRY", 1)
+    monkeypatch.setattr("bwbb.parameters.clauses.WORK_BEFORE_SYMMETRY", 0)
+    monkeypatch.setattr("bwbb.parameters.scheduler.MAX_TASK_WORK", 6)
+    monkeypatch.setattr("bwbb.parameters.scheduler.IN_PROCESS_WORK", 10**9)
 
 
 @pytest.mark.usefixtures("tiny_slices")
 @pytest.mark.parametrize("ball_bytes", [0, 10**6], ids=["too large to shave", "shaved"])
-@pytest.mark.parametrize("strategy", ["FILL_ENDS", "LOOK_AHEAD", "END_THEN_LOOK_AHEAD"])
-def test_each_descent_alone_in_tiny_slices(strategy, ball_bytes, monkeypatch, tmp_path):
-    monkeypatch.setattr(balls, "MOST_BYTES", ball_bytes)
-    monkeypatch.setattr(descent, "STRATEGIES", [getattr(descent, strategy)])
+@pytest.mark.parametrize(
+    "strategy", ["FILL_ENDS", "STRONG_BRANCHING", "ONE_END_THEN_STRONG_BRANCHING"]
+)
+def test_each_depth_first_strategy_alone_in_tiny_slices(
+    strategy, ball_bytes, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(balls, "MAX_BYTES", ball_bytes)
+    monkeypatch.setattr(depth_first, "STRATEGIES", [getattr(depth_first, strategy)])
     symmetric = [generate("torus", [4]), generate("hypercube", [4]), generate("grid", [4, 5])]
     for graph, bandwidth in [*small_graphs()[-60:], *zip(symmetric, [7, 7, 4], strict=True)]:
         result = run(relabelled(graph, 1), prune=(), certificate=tmp_path / "proof", **SHAVED)
@@ -79,15 +82,17 @@ def test_probing_at_every_chance(tiny, request, monkeypatch, tmp_path):
     if tiny:
         request.getfixturevalue("tiny_slices")
     for name, value in EAGER_PROBING.items():
-        monkeypatch.setattr(probing, name, value)
-    advance, kills = depth_first.DepthFirst.advance, []
+        monkeypatch.setattr(f"bwbb.parameters.depth_first.{name}", value)
+    advance, kills = DepthFirstJob.advance, []
 
     def watched(job, task):
         outcome = advance(job, task)
-        kills.append(outcome.lessons is not None and outcome.lessons.probing[0] > 0)
+        kills.append(
+            outcome.learnt_state is not None and outcome.learnt_state.probing_success[0] > 0
+        )
         return outcome
 
-    monkeypatch.setattr(depth_first.DepthFirst, "advance", watched)
+    monkeypatch.setattr(DepthFirstJob, "advance", watched)
     regular = [generate("regular", [size, 5, size]) for size in (14, 16, 18, 20, 22)]
     unshaved = [(graph, run(graph, prune=(), shaving=False).upper) for graph in regular]
     assert not any(kills)
@@ -99,12 +104,12 @@ def test_probing_at_every_chance(tiny, request, monkeypatch, tmp_path):
 
 @pytest.mark.usefixtures("tiny_slices")
 def test_clause_learning_below_the_root(monkeypatch, tmp_path):
-    advance, pruned = learning.Learning.advance, 0
+    advance, pruned = ClauseJob.advance, 0
 
     def impatient(job, task):
-        return advance(job, replace(task, patience=0) if task.node.share > 0.2 else task)
+        return advance(job, replace(task, work_until_split=0) if task.node.share > 0.2 else task)
 
-    monkeypatch.setattr(learning.Learning, "advance", impatient)
+    monkeypatch.setattr(ClauseJob, "advance", impatient)
     for graph, bandwidth in [*small_graphs()[-40:], (generate("torus", [5], shuffle=1), 9)]:
         result = run(graph, prune=("clauses",), certificate=tmp_path / "proof", **SEARCH_ALONE)
         assert result.lower == result.upper == bandwidth

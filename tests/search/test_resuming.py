@@ -8,13 +8,13 @@ from contextlib import closing
 import pytest
 
 from bwbb.cache import Cache, describe_graph
-from bwbb.families import generate
 from bwbb.formats import write_graph
-from bwbb.machine import PROCESS_BYTES
+from bwbb.graphs.families import generate
 from bwbb.methods import clauses
-from bwbb.methods.clauses import learning
-from bwbb.methods.duals.node_solver import NodeSolver
-from bwbb.methods.interface import Strategy
+from bwbb.methods.blocks import PartitionStrategy
+from bwbb.methods.clauses import job as learning
+from bwbb.methods.sdp.job import SdpJob
+from bwbb.system.machine import PROCESS_BYTES
 from tests.benchmarks.long_runs import survive_kills
 from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, SEARCH_ALONE, command, run
 
@@ -67,7 +67,7 @@ def test_a_second_run_starts_from_the_interval_and_says_so(cache):
 
 
 def test_no_relaxation_is_solved_twice(cache, monkeypatch):
-    solved, advance = [], NodeSolver.advance
+    solved, advance = [], SdpJob.advance
 
     def record(job, task):
         outcome = advance(job, task)
@@ -75,7 +75,7 @@ def test_no_relaxation_is_solved_twice(cache, monkeypatch):
             solved.append((task.strategy, task.candidate, task.node.key))
         return outcome
 
-    monkeypatch.setattr(NodeSolver, "advance", record)
+    monkeypatch.setattr(SdpJob, "advance", record)
     graph = generate("regular", [30, 8, 1])
     options = {"cache": cache, "prune": ("sdp",), "work_limit": 300, **SEARCH_ALONE}
     results = [run(graph, **options) for _ in range(3)]
@@ -121,8 +121,8 @@ def test_four_processes_share_a_cache(cache, tmp_path):
 
 def test_clause_learning_carries_on_from_its_log(cache, tmp_path, monkeypatch):
     """No slice is long enough for a leaf, and no node is ever split for taking too long."""
-    monkeypatch.setattr(clauses, "STRATEGIES", [Strategy(clauses.CLAUSES, 1)])
-    monkeypatch.setattr("bwbb.search.frontier.PATIENCE", 10**9)
+    monkeypatch.setattr(clauses, "STRATEGIES", [PartitionStrategy(clauses.CLAUSES, 1)])
+    monkeypatch.setattr("bwbb.parameters.scheduler.SPLIT_AFTER_WORK", 10**9)
     monkeypatch.setattr(learning, "CONFLICTS_PER_UNIT", 2)
     monkeypatch.setattr(learning, "CLAUSES_PER_UNIT", 10**4)
     graph = generate("regular", [60, 6, 1])
@@ -153,7 +153,7 @@ def test_a_node_that_was_paused_while_shaving_is_not_left_to_a_run_without_balls
         settings |= {"cache": tmp_path / f"{limit}.sqlite", "decide": bandwidth - 1}
         with monkeypatch.context() as patch:  # Tasks so short that most end in mid-shave.
             patch.setattr("bwbb.tree.propagation.STEPS_PER_UNIT", 100)
-            patch.setattr("bwbb.tree.shaving.LEAST_WORK", 0)
+            patch.setattr("bwbb.parameters.depth_first.MIN_SHAVING_WORK", 0)
             assert run(graph, work_limit=limit, **settings).lower < bandwidth
         resumed = run(graph, memory_limit=PROCESS_BYTES, certificate=tmp_path / "proof", **settings)
         assert resumed.lower == bandwidth

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import bwbb
-from bwbb import clock
 from bwbb.errors import InputError
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.options import Options
 from bwbb.search.run import search
+from bwbb.system import clock
 from tests.search.support import HARD, SEARCH_ALONE, run
 
 
@@ -20,7 +20,7 @@ def summary(result):
 
 
 def test_a_work_limit_repeats_exactly_across_the_move_to_a_worker(monkeypatch):
-    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 1000)
+    monkeypatch.setattr("bwbb.parameters.scheduler.IN_PROCESS_WORK", 1000)
     first, second = (run(HARD, work_limit=1500) for _ in range(2))
     assert first.status == "work_limit"
     assert summary(first) == summary(second)
@@ -78,7 +78,7 @@ def test_a_relaxation_that_breaks_down_costs_a_warning(monkeypatch):
     def diverge(*_):
         raise np.linalg.LinAlgError("no convergence")
 
-    monkeypatch.setattr("bwbb.sdp.face.Face.project", diverge)
+    monkeypatch.setattr("bwbb.sdp.admm.face.Face.project", diverge)
     warnings = []
     result = run(generate("torus", [4]), prune=("sdp",), warn=warnings.append, **SEARCH_ALONE)
     assert result.lower == result.upper == 7

@@ -14,7 +14,7 @@ from bwbb import releases
 from bwbb.cache import Cache
 from bwbb.cli.app import run as run_command
 from bwbb.errors import BugError
-from bwbb.families import generate
+from bwbb.graphs.families import generate
 from bwbb.proofs import self_check as certifying
 from bwbb.proofs.spool import Spool
 from tests.search.support import run

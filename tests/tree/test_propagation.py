@@ -4,9 +4,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pytest
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.tree import propagation, windows
-from bwbb.tree.propagation import Propagator
+from bwbb.tree.propagation import Conflict, Propagator
 from tests.checker.prover import propagate
 from tests.reference import random_graph
 from tests.search.support import check_narrowing, pairs, random_windows, tight_cases
@@ -26,8 +26,8 @@ def test_propagation_reaches_the_fixpoint_of_the_format(largest):
         assert pairs(after) == propagate(graph, candidate, pairs(before))
 
 
-def test_a_stretch_is_called_crowded_exactly_when_one_is():
-    crowded = 0
+def test_a_violated_hall_interval_is_found_exactly_when_there_is_one():
+    violated = 0
     for seed in range(400):
         draw = random.Random(seed)
         size = draw.randint(4, 12)
@@ -35,14 +35,14 @@ def test_a_stretch_is_called_crowded_exactly_when_one_is():
         for vertex in draw.sample(range(size), draw.randrange(size)):
             first[vertex], last[vertex] = sorted(draw.choices(range(1, size - 1), k=2))
         overfull = [
-            low * size + high
+            (low, high)
             for low, high in combinations_with_replacement(range(size), 2)
             if np.count_nonzero((first >= low) & (last <= high)) > high - low + 1
         ]
         deadlines = np.array([last, size - 1 - first])
-        found = propagation.crowded_stretch(
-            Propagator.of(Graph.from_edges(size, [], []), 1), deadlines
-        )
-        assert found in (overfull or [0])
-        crowded += bool(found)
-    assert 40 < crowded < 360
+        propagator, conflict = Propagator.of(Graph.from_edges(size, [], []), 1), Conflict()
+        found = propagation.find_hall_violation(propagator, deadlines, conflict)
+        assert found == bool(overfull)
+        assert not found or (conflict.hall_first, conflict.hall_last) in overfull
+        violated += found
+    assert 40 < violated < 360

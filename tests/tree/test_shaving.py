@@ -4,11 +4,12 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from bwbb.methods.descent import LOOK_AHEAD
+from bwbb.methods.depth_first import STRONG_BRANCHING
 from bwbb.tree import shaving, windows
 from bwbb.tree.balls import balls_of
 from bwbb.tree.nodes import Node
 from bwbb.tree.propagation import Propagator
+from bwbb.tree.status import DEAD
 from tests.checker import prover
 from tests.checker.test_coverage import walked
 from tests.reference import from_networkx, random_graph
@@ -23,7 +24,7 @@ from tests.search.support import (
 
 def shaved(graph, candidate, deadlines, work=1e6):
     node = Node.single(deadlines, 1.0, False)
-    task = task_for(LOOK_AHEAD, graph, candidate, node=node, work=work)
+    task = task_for(STRONG_BRANCHING, graph, candidate, node=node, work=work)
     while outcome := task.shaved():
         if not outcome.step.children:
             return None
@@ -42,7 +43,7 @@ def test_shaving_keeps_every_ordering():
 
 @pytest.mark.parametrize("work", [0, 1e6], ids=["pausing", "in one go"])
 def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
-    monkeypatch.setattr(shaving, "LEAST_WORK", 0)
+    monkeypatch.setattr("bwbb.parameters.depth_first.MIN_SHAVING_WORK", 0)
     shrunk = 0
     for seed in range(250):
         graph, draw = random_graph(seed, 6, 30), random.Random(seed)
@@ -69,7 +70,7 @@ def test_balls_may_span_several_words(vertices):
 
 
 def test_a_child_is_shaved_as_far_from_its_parent_as_from_nothing():
-    """Only stretches that differ from the parent's are tried. A band may span several vectors."""
+    """Only prefixes that differ from the parent's are tried. A band may span several vectors."""
     differed = 0
     for seed in range(12):
         draw, size = random.Random(seed), (40, 150, 600)[seed % 3]
@@ -87,8 +88,8 @@ def test_a_child_is_shaved_as_far_from_its_parent_as_from_nothing():
             expected, found = shaved(graph, candidate, child), child.copy()
             shaver = shaving.Shaver.of(graph, table)
             shaver.shaved[:] = parent
-            state = shaving.shave(Propagator.of(graph, candidate), shaver, 2**60, found)
-            assert pairs(found if state else None) == pairs(expected)
+            status = shaving.shave(Propagator.of(graph, candidate), shaver, 2**60, found)
+            assert pairs(None if status == DEAD else found) == pairs(expected)
             differed += pairs(expected) != pairs(child)
             parent = parent if expected is None else expected
     assert differed > 30

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.families import generate
-from bwbb.graph import Graph
+from bwbb.graphs.families import generate
+from bwbb.graphs.graph import Graph
 from bwbb.tree import symmetry, windows
 from bwbb.tree.splitting import Split
 from tests.checker.prover import are_twins

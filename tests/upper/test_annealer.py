@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.upper.annealer import Annealer
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 from tests.reference import (
@@ -127,16 +127,16 @@ def test_hint_is_spread_once_and_cooled_once(monkeypatch):
 
         monkeypatch.setattr(annealer, name, recording)
 
-    record("_spread")
+    record("_place")
     record("_cool")
     for _ in range(4):
         annealer.advance(5, cuthill_mckee(graph), 0, hint)
-    assert tried == ["_spread", "_cool"]
+    assert tried == ["_place", "_cool"]
 
 
 def test_small_graph_loads_nothing_that_only_large_ones_need():
     script = (
-        "import sys, numpy; from bwbb.graph import Graph;"
+        "import sys, numpy; from bwbb.graphs.graph import Graph;"
         "from bwbb.upper.annealer import Annealer;"
         "graph = Graph.from_edges(300, *numpy.random.default_rng(0).integers(300, size=(2, 900)));"
         "Annealer(graph, 0).advance(50, numpy.arange(300, dtype='i4'), 0);"

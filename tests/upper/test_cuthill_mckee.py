@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from bwbb.graph import Graph
+from bwbb.graphs.graph import Graph
 from bwbb.upper import cuthill_mckee as module
 from bwbb.upper.cuthill_mckee import cuthill_mckee
 from tests.reference import atlas, from_networkx, random_graph, relabelled
@@ -48,7 +48,7 @@ def test_finds_a_better_root_than_the_least_degree():
 
 
 def test_large_graph_gets_scipys_order(monkeypatch):
-    monkeypatch.setattr(module, "VISITS", 100)
+    monkeypatch.setattr("bwbb.parameters.annealing.CUTHILL_MCKEE_VISITS", 100)
     graph = relabelled(from_networkx(nx.grid_2d_graph(9, 14)), 0)
     order = cuthill_mckee(graph)
     assert order.dtype == np.int32 and order.flags.c_contiguous
@@ -61,7 +61,7 @@ def test_empty_graph():
 
 def test_small_graph_needs_neither_numba_nor_scipy():
     script = (
-        "import sys; from bwbb.graph import Graph;"
+        "import sys; from bwbb.graphs.graph import Graph;"
         "from bwbb.upper.cuthill_mckee import cuthill_mckee;"
         "cuthill_mckee(Graph.from_edges(3, [0, 1], [2, 2]));"
         "sys.exit('numba' in sys.modules or 'scipy' in sys.modules)"

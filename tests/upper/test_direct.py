@@ -2,8 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.graph import Graph, invert
-from bwbb.upper import gibbs_poole_stockmeyer as module
+from bwbb.graphs.graph import Graph, invert
 from bwbb.upper.direct import DIRECT_METHODS, direct_or_given
 from bwbb.upper.gibbs_poole_stockmeyer import gibbs_poole_stockmeyer
 from bwbb.upper.spectral import fiedler_order, lowest_modes
@@ -64,7 +63,7 @@ def plain_gibbs_poole_stockmeyer(network):
 
 
 def test_gibbs_poole_stockmeyer_follows_the_paper(monkeypatch):
-    monkeypatch.setattr(module, "MOST_ENDS", 1000)
+    monkeypatch.setattr("bwbb.parameters.annealing.GPS_FAR_ENDS", 1000)
     for seed in range(120):
         drawn = nx.gnm_random_graph(40, 35 + seed // 2, seed)
         network = nx.convert_node_labels_to_integers(drawn, ordering="increasing degree")

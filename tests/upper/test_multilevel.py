@@ -2,8 +2,6 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bwbb.upper import annealer as annealing
-from bwbb.upper import multilevel
 from bwbb.upper.annealer import Annealer
 from bwbb.upper.coarsening import merge_balls, merge_twins
 from bwbb.upper.cuthill_mckee import cuthill_mckee
@@ -50,16 +48,16 @@ def test_twins_are_the_vertices_with_the_same_closed_neighbourhood():
 def test_narrows_a_mesh_that_cuthill_mckee_crosses_diagonally(
     monkeypatch, unknowns, spectral_share
 ):
-    monkeypatch.setattr(multilevel, "FEW_CLUSTERS", 400)
-    monkeypatch.setattr(multilevel, "FLAT_CHANCE", 0)
-    monkeypatch.setattr(multilevel, "SPECTRAL_SHARE", spectral_share)
+    monkeypatch.setattr("bwbb.parameters.annealing.FEW_CLUSTERS", 400)
+    monkeypatch.setattr("bwbb.parameters.annealing.FLAT_CHANCE", 0)
+    monkeypatch.setattr("bwbb.parameters.annealing.SPECTRAL_SHARE", spectral_share)
     side = nx.path_graph(60)
     mesh = nx.strong_product(nx.strong_product(side, side), nx.complete_graph(unknowns))
     graph = relabelled(from_networkx(mesh), 0)
     start = cuthill_mckee(graph)
     levels = Multilevel(graph, start, np.random.default_rng(0))
     finish(levels.prepare())
-    order = finish(levels.spread_afresh(200, graph.bandwidth(start)))
+    order = finish(levels.place_afresh(200, graph.bandwidth(start)))
     assert graph.is_order(order)
     assert graph.bandwidth(order) < 75 * unknowns < 110 * unknowns < graph.bandwidth(start)
 
@@ -71,10 +69,10 @@ def test_large_graph_soon_has_the_order_of_gibbs_poole_and_stockmeyer():
 
 
 def test_every_kind_of_trial_keeps_orders_valid_and_repeatable(monkeypatch):
-    monkeypatch.setattr(annealing, "LARGE", 0)
-    monkeypatch.setattr(annealing, "AUDITION_WORK", 0)
-    monkeypatch.setattr(multilevel, "FEW_CLUSTERS", 3)
-    monkeypatch.setattr(multilevel, "FEW_RADII", 1)
+    monkeypatch.setattr("bwbb.parameters.annealing.LARGE_VERTICES", 0)
+    monkeypatch.setattr("bwbb.parameters.annealing.FLAT_TEST_WORK", 0)
+    monkeypatch.setattr("bwbb.parameters.annealing.FEW_CLUSTERS", 3)
+    monkeypatch.setattr("bwbb.parameters.annealing.FEW_RADII", 1)
     for seed in range(20):
         graph = random_graph(seed, 2, 60)
         start = np.arange(graph.vertices, dtype=np.int32)

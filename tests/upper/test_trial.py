@@ -9,7 +9,7 @@ from tests.reference import from_networkx, random_graph, relabelled
 
 PHASES = {
     "cool": lambda trial, upper: trial.cool(3, upper, 0.3),
-    "squeeze": lambda trial, upper: trial.squeeze(1, upper),
+    "reweight": lambda trial, upper: trial.reweight(1, upper),
 }
 
 

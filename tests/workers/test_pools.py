@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 from bwbb.errors import InputError
-from bwbb.families import generate
 from bwbb.formats import write_graph
-from bwbb.processes import python_process
+from bwbb.graphs.families import generate
+from bwbb.system.processes import python_process
 from bwbb.workers import cluster
 from tests.search.support import HARD, MEDIUM, MEDIUM_BANDWIDTH, command, run, wait_for
 
@@ -48,7 +48,7 @@ def test_no_worker_outlives_its_parent(stop, tmp_path):
 
 
 def test_a_killed_worker_is_replaced(tmp_path, monkeypatch):
-    monkeypatch.setattr("bwbb.workers.local.PRELUDE", 500)
+    monkeypatch.setattr("bwbb.parameters.scheduler.IN_PROCESS_WORK", 500)
     killed = []
 
     def kill_one(progress):

@@ -10,7 +10,7 @@ from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 
 if TYPE_CHECKING:
-    from bwbb.sdp.bisection import BoundResult
+    from bwbb.sdp.drivers.bound import BoundResult
 
 _BLOCKS = Option("--blocks", metavar="N", help="How many blocks, from 3 to the number of vertices.")
 
@@ -33,11 +33,11 @@ def bound(
     Looks for the largest interior blocks that keep the SDP's bound on minPart positive. It does
     not branch, so solve may prove more.
     """
-    from bwbb.api.job import Job
+    from bwbb.api.run import Run
 
     aside = files.takes_standard_output([certificate], printing.json)
-    with Display(context.obj, printing.quiet, interval=False) as display:
-        job = Job.start(
+    with Display(context.obj, printing.quiet or effort.verbose, interval=False) as display:
+        run = Run.start(
             file,
             reader.keywords,
             effort.options(relaxing.sdp_solver, check=check),
@@ -47,11 +47,11 @@ def bound(
             warn=display.warn,
             started=context.obj,
         )
-        result = relaxing.request().bound(job, blocks)
+        result = relaxing.request().bound(run, blocks)
     if printing.json:
-        console.write_json(report.relaxation_fields(file, job.input, result))
+        console.write_json(report.relaxation_fields(file, run.input, result))
     else:
-        console.write(*report.heading(job.input), *_words(result), aside=aside)
+        console.write(*report.heading(run.input), *_words(result), aside=aside)
     return INTERRUPTED if result.status == "interrupted" else 0
 
 

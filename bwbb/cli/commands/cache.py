@@ -15,7 +15,7 @@ from bwbb.cli.reader import Reader
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:
-    from bwbb.graph import Graph
+    from bwbb.graphs.graph import Graph
 
 _GRAPH = "A graph's file, or the start of its digest."
 _SIZE = Option(

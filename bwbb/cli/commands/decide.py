@@ -36,13 +36,13 @@ def decide(
     The answer is yes with an order, no with a proof, or unknown at a limit. The outputs hold
     the best order found, whatever the answer.
     """
-    from bwbb.api.job import Job
+    from bwbb.api.run import Run
 
     aside = files.takes_standard_output([*astuple(outputs), certificate], printing.json)
     files.check_picture(outputs.plot)
     unwritten: list[InputError] = []
-    with Display(context.obj, printing.quiet) as display:
-        job = Job.start(
+    with Display(context.obj, printing.quiet or effort.verbose) as display:
+        run = Run.start(
             file,
             reader.keywords,
             proving.options(effort, check=check),
@@ -56,16 +56,16 @@ def decide(
             refuse=unwritten.append,
             started=context.obj,
         )
-        decision = job.decide(candidate)
+        decision = run.decide(candidate)
     result = decision.result
     try:
-        save(outputs, job.input, result)
+        save(outputs, run.input, result)
     finally:
         if printing.json:
             answer = {"answer": decision.answer, "candidate": candidate}
             console.write_json(answer | report.fields(file, result) | {"order": decision.order})
         else:
-            words = [*report.heading(job.input), _answer(decision), *report.evidence(result)]
+            words = [*report.heading(run.input), _answer(decision), *report.evidence(result)]
             console.write(*words, *(report.methods(result) if stats else ()), aside=aside)
     if unwritten:
         raise unwritten[0]

@@ -10,7 +10,7 @@ from bwbb.cli.flags import Json
 
 
 def _complete(incomplete: str) -> list[str]:
-    from bwbb.families import FAMILIES
+    from bwbb.graphs.families import FAMILIES
 
     return [name for name in FAMILIES if name.startswith(incomplete)]
 
@@ -31,8 +31,8 @@ def generate(
     json: Json = False,
 ) -> int:
     """Write a graph of a known family, as Matrix Market."""
-    from bwbb.atomic import check_outputs
     from bwbb.formats import write_graph
+    from bwbb.system.atomic import check_outputs
 
     piped = files.takes_standard_output([output], json)
     check_outputs([output])

@@ -22,7 +22,7 @@ from bwbb.errors import InputError
 
 if TYPE_CHECKING:
     from bwbb.formats import Input
-    from bwbb.sdp.enclosure import RelaxResult
+    from bwbb.sdp.drivers.relax import RelaxResult
 
 _SIZES = Option("--sizes", metavar="LIST", help="The blocks' sizes, such as 16,8,8,17.")
 _ACCURACY = Option(
@@ -52,7 +52,7 @@ def relax(
     Bounds minPart, the fewest edges that join blocks more than r apart: from below by the SDP,
     rigorously, and from above by annealing. Then says what follows for the bandwidth.
     """
-    from bwbb.api.job import Job
+    from bwbb.api.run import Run
 
     try:
         numbers = [int(size) for size in sizes.replace(",", " ").split()]
@@ -60,8 +60,8 @@ def relax(
         raise InputError(f"--sizes takes whole numbers such as 16,8,8,17, not {sizes!r}") from None
     aside = files.takes_standard_output([certificate], printing.json)
     files.check_picture(plot)
-    with Display(context.obj, printing.quiet, interval=False) as display:
-        job = Job.start(
+    with Display(context.obj, printing.quiet or effort.verbose, interval=False) as display:
+        run = Run.start(
             file,
             reader.keywords,
             effort.options(relaxing.sdp_solver, check=check),
@@ -72,15 +72,15 @@ def relax(
             warn=display.warn,
             started=context.obj,
         )
-        result = relaxing.request().relax(job, numbers, accuracy, export)
+        result = relaxing.request().relax(run, numbers, accuracy, export)
     try:
         if plot:
-            _plot(plot, job.input, result)
+            _plot(plot, run.input, result)
     finally:
         if printing.json:
-            console.write_json(report.relaxation_fields(file, job.input, result))
+            console.write_json(report.relaxation_fields(file, run.input, result))
         else:
-            console.write(*report.heading(job.input), *_words(result), aside=aside)
+            console.write(*report.heading(run.input), *_words(result), aside=aside)
     return INTERRUPTED if result.status == "interrupted" else 0
 
 

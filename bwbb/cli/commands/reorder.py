@@ -38,11 +38,11 @@ def reorder(
     Several files give a table. Limits hold for each file, and {name} in the path of an output
     stands for the file's name.
     """
-    from bwbb.api.job import check_method
+    from bwbb.api.run import check_method
 
     check_method(method)
     batch = Batch(
-        lambda job: job.reorder(method),
+        lambda run: run.reorder(method),
         effort.options(gap=gap),
         reader,
         printing,

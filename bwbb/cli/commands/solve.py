@@ -43,10 +43,10 @@ def solve(
     Several files give a table. Limits hold for each file, and {name} in the path of an output
     stands for the file's name.
     """
-    from bwbb.api.job import Job
+    from bwbb.api.run import Run
 
     options = proving.options(effort, check=check, gap=gap)
     batch = Batch(
-        Job.solve, options, reader, printing, outputs, csv, caching.path(), certificate, stats
+        Run.solve, options, reader, printing, outputs, csv, caching.path(), certificate, stats
     )
     return batch.run(files, context.obj)

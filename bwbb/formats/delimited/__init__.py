@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import PurePath
 
 from bwbb.formats.content import Edges, Matrix
-from bwbb.formats.delimited import doubts, edge_list, lists, names, table, triplets
+from bwbb.formats.delimited import ambiguity, edge_list, lists, names, table, triplets
 from bwbb.formats.delimited.listing import Listing
 from bwbb.formats.source import Source
 
@@ -24,5 +24,5 @@ def detect(source: Source) -> tuple[str, Callable[[Source], Matrix | Edges]]:
     if triplets.are_triplets(listing):
         return "triplets", triplets.read
     if PurePath(source.name).suffix.lower() not in (".edges", ".edgelist", ".el"):
-        doubts.check_edge_list(listing)
+        ambiguity.check_edge_list(listing)
     return "edge-list", partial(edge_list.read, listing=listing)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from bwbb.errors import InputError
+from bwbb.errors import NeedsOptionError
 from bwbb.formats.numbers import is_number
 from bwbb.formats.source import Line, Source
 
@@ -54,7 +54,7 @@ class Sheet:
         given = given or ("," if self._bracketed else None)
         self.delimiter = _NAMES.get(given, given) if given else self._detect_delimiter()
         if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
-            raise InputError("--delimiter must be one character, 'tab' or 'space'")
+            raise NeedsOptionError("--delimiter must be one character, 'tab' or 'space'")
         self.margin = 0
         filled = (next(i for i, cell in enumerate(row.cells) if cell) for row in self.rows())
         self.margin = min(islice(filled, 200), default=0)

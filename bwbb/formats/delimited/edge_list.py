@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.errors import InputError
+from bwbb.errors import NeedsOptionError
 from bwbb.formats.content import Edges, counted, edges_by_name
 from bwbb.formats.delimited.cells import BLANKS, COMMENTS, Row, Sheet, is_value
 from bwbb.formats.delimited.entries import number, number_array
@@ -29,7 +29,9 @@ def read(source: Source, listing: Listing | None = None) -> Edges:
     listing = listing or Listing.find(source)
     header, first = listing.header, listing.first
     if len(listing.chosen) > 3 or (listing.chosen[2:] and not source.weighted):
-        raise InputError("--columns names two ends, unless with --format elements or --threshold")
+        raise NeedsOptionError(
+            "--columns names two ends, unless with --format elements or --threshold"
+        )
     listing.note_reading(listing.ends[:2], "ends")
     edges = _read_numbered(listing) or _read_any(listing)
     has_values = first.width == 3 and is_value(first.cells[2]) and listing.ends == (0, 1)
@@ -43,8 +45,9 @@ def read(source: Source, listing: Listing | None = None) -> Edges:
         )
     if _has_gaps(edges):
         source.notes.append("The vertices are the numbers that occur; others were left out.")
-    if further := first.width - 2 - (edges.weights is not None and first.width > 2):
-        remedy = "; --format triplets keeps the values" * (has_values and is_numbered(first))
+    used = 3 if edges.weights is not None and first.width > 2 else 2
+    if further := first.width - used:
+        remedy = "; --format triplets keeps the values" if has_values and is_numbered(first) else ""
         source.notes.append(f"Ignored {counted(further, 'further column')}{remedy}.")
     return edges
 
@@ -95,7 +98,7 @@ def _read_any(listing: Listing) -> Edges:
     for row in listing.rows():
         if row.width <= max(columns) or not all(row.cells[column] for column in columns):
             error = row.line.unexpected("an edge: two vertices")
-            raise InputError(f"{error}; {_SAY_LIST}") if row.width == 1 else error
+            raise NeedsOptionError(f"{error}; {_SAY_LIST}") if row.width == 1 else error
         _check_width(row, first, header, delimiter)
         ends += (row.cells[column] for column in columns)
     return edges_between(listing, ends)
@@ -111,7 +114,9 @@ def _weights(listing: Listing) -> NDArray | None:
     ]
     columns = list(listing.chosen[2:]) or weight_columns(listing.names) or others
     if len(columns) > 1:
-        raise InputError("has several columns of numbers; give the weights as a third in --columns")
+        raise NeedsOptionError(
+            "has several columns of numbers; give the weights as a third in --columns"
+        )
     if not columns and not any(_ATTRIBUTE.search(row.line.text) for row in listing.sample):
         return None
     if columns and len(plain := listing.plain()) > columns[0]:
@@ -122,7 +127,9 @@ def _weights(listing: Listing) -> NDArray | None:
             cell = row.cells[columns[0]] if columns[0] < row.width else ""
         else:
             cell = attribute[1] if (attribute := _ATTRIBUTE.search(row.line.text)) else "1"
-        if (weight := number(cell or "1" * (not listing.sheet.source.weighted))) is None:
+        if not cell and not listing.sheet.source.weighted:
+            cell = "1"
+        if (weight := number(cell)) is None:
             raise row.line.unexpected("an edge with a number as its weight")
         weights.append(weight)
     return number_array(weights)

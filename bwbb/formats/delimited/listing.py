@@ -10,7 +10,7 @@ from itertools import islice, zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.errors import InputError
+from bwbb.errors import InputError, NeedsOptionError
 from bwbb.formats.delimited import names
 from bwbb.formats.delimited.cells import BLANKS, Row, Sheet, is_value, with_point
 from bwbb.formats.numbers import is_number, is_whole, plain_columns, real_or_none
@@ -124,7 +124,9 @@ def _chosen_columns(sheet: Sheet, rows: list[Row]) -> tuple[int | None, tuple[in
         fits = [{word.casefold() for word in words} <= set(cells) for cells in headers]
         if not any(fits) or sheet.source.header is False:
             found = listed(max(top, key=lambda row: row.width).cells)
-            raise InputError(f"--columns: no header has {listed(words)}; the file starts {found}")
+            raise NeedsOptionError(
+                f"--columns: no header has {listed(words)}; the file starts {found}"
+            )
         start = fits.index(True)
         header = rows[start].cells
     width, chosen = max(row.width for row in rows), []
@@ -136,13 +138,15 @@ def _chosen_columns(sheet: Sheet, rows: list[Row]) -> tuple[int | None, tuple[in
                 place for place, cell in enumerate(header) if cell.casefold() == name.casefold()
             ]
         if len(places) > 1:
-            raise InputError(f"--columns: two columns are named {quoted(name)}; give its number")
+            raise NeedsOptionError(
+                f"--columns: two columns are named {quoted(name)}; give its number"
+            )
         if not 0 <= places[0] < width:
             span = f"{sheet.margin + 1} to {sheet.margin + width}"
-            raise InputError(f"--columns: there is no column {name}, only {span}")
+            raise NeedsOptionError(f"--columns: there is no column {name}, only {span}")
         chosen += places
     if len(set(chosen)) < len(chosen):
-        raise InputError("--columns names one column twice")
+        raise NeedsOptionError("--columns names one column twice")
     return start, tuple(chosen)
 
 

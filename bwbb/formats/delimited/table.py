@@ -5,7 +5,7 @@ from itertools import dropwhile, islice
 
 from numpy.typing import NDArray
 
-from bwbb.errors import InputError
+from bwbb.errors import InputError, NeedsOptionError
 from bwbb.formats.content import Matrix
 from bwbb.formats.delimited import borders
 from bwbb.formats.delimited.cells import BLANKS, Row, Sheet, is_value
@@ -51,7 +51,7 @@ def is_table(source: Source) -> bool:
     height = len(_rows(sheet, width + 2)) - has_header
     if height > _SMALL and width - height in (0, 1):
         if not has_text_header and _could_be_list(rows):
-            raise InputError(
+            raise NeedsOptionError(
                 "could be a matrix, or list vertices; say --format table, --format elements or "
                 "--format adjacency-list"
             )
@@ -80,7 +80,7 @@ def is_table(source: Source) -> bool:
     is_simple = len(pairs) == height and all(len(pair) == 2 for pair in pairs)
     is_hollow = all(row.cells[index] in ("", "0") for index, row in enumerate(rows))
     if is_hollow or not (is_simple or has_text_header):
-        raise InputError(
+        raise NeedsOptionError(
             "could be a matrix or an edge list; say --format table or --format edge-list"
         )
     return False

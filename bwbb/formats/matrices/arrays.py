@@ -99,5 +99,5 @@ def _check_inflated_size(data: bytes) -> None:
             inflater = zlib.decompressobj()
             for offset in range(start, end, 2**14):
                 total += len(inflater.decompress(data[offset : min(offset + 2**14, end)]))
-                limits.check_count(total, limits.MOST_BYTES, "bytes")
+                limits.check_count(total, limits.MAX_BYTES, "bytes")
         start = end

@@ -158,7 +158,7 @@ def _values(
             # On input, Fortran scales a field that has no exponent, and implies a missing point.
             if value and (layout.scale or "." not in token) and _is_fixed_point(token):
                 shift = layout.scale + (0 if "." in token else layout.decimals)
-                value, rescaled = float(f"{token}e{-shift}"), rescaled + bool(shift)
+                value, rescaled = float(f"{token}e{-shift}"), rescaled + (1 if shift else 0)
             values.append(value)
     if rescaled:
         notes.append(f"Scaled {counted(rescaled, 'value')} as the Fortran format implies.")

@@ -66,6 +66,6 @@ def _class(item: Any) -> bytes:
 def _array(dataset: Any) -> NDArray:
     if dataset.external or dataset.is_virtual:
         raise InputError("keeps its data in another file")
-    limits.check_count(dataset.nbytes, limits.MOST_BYTES, "bytes")
+    limits.check_count(dataset.nbytes, limits.MAX_BYTES, "bytes")
     values = dataset[()]
     return values["real"] + 1j * values["imag"] if values.dtype.names else values

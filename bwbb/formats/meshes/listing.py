@@ -9,7 +9,7 @@ from bwbb.errors import InputError
 from bwbb.formats.source import Source, quoted
 from bwbb.formats.unpack import load
 
-MOST_INCLUDES = 10_000
+MAX_INCLUDES = 10_000
 
 
 class Listing:
@@ -58,7 +58,7 @@ class Listing:
         path = next((place.resolve() for place in places if _is_file(place)), None)
         if path is None:
             raise self.error(line, f"includes {quoted(name)}, and there is no such file")
-        if path in self._reading or len(self._reading) > 50 or len(self.included) > MOST_INCLUDES:
+        if path in self._reading or len(self._reading) > 50 or len(self.included) > MAX_INCLUDES:
             raise self.error(line, f"includes {quoted(name)} without end")
         return path
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.errors import InputError
-from bwbb.graph import invert
+from bwbb.graphs.graph import invert
 
 
 @dataclass(frozen=True, eq=False)

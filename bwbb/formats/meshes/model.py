@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bwbb.formats.meshes.mesh import Mesh
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 
 
 class Constraints:

@@ -3,10 +3,10 @@
 import csv
 import io
 
-from bwbb.atomic import PathLike, replacing
 from bwbb.formats.meshes.model import Model
-from bwbb.graph import Integers
-from bwbb.text import as_text
+from bwbb.graphs.graph import Integers
+from bwbb.system.atomic import PathLike, replacing
+from bwbb.system.text import as_text
 
 
 def write_node_map(path: PathLike, model: Model, order: Integers) -> None:

@@ -16,7 +16,7 @@ from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.meshes.model import Constraints, Model
 from bwbb.formats.numbers import check_announced
 from bwbb.formats.source import Source, import_extra, quoted
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 
 _LEGACY_ARRAYS = ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields")
 _CHAINS = {2: 1, 4: 2, 6: 3}

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwbb.atomic import PathLike, replacing
 from bwbb.errors import InputError
 from bwbb.formats.content import Edges, Input
 from bwbb.formats.meshes import library, losses, reading, su2, surfaces
@@ -25,7 +24,8 @@ from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.meshes.model import Model
 from bwbb.formats.meshes.nastran.conversion import bulk_data_of
 from bwbb.formats.source import Source, import_extra, listed
-from bwbb.graph import Graph, Integers
+from bwbb.graphs.graph import Graph, Integers
+from bwbb.system.atomic import PathLike, replacing
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "gmsh": {"fmt_version": "2.2", "binary": False},  # Version 4 needs the geometry's entities.

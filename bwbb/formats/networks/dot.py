@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from bwbb.errors import InputError
 from bwbb.formats.content import Edges, edges_by_name, note_further_graphs, weight_array
-from bwbb.formats.limits import MOST_DEPTH, check_size
+from bwbb.formats.limits import MAX_DEPTH, check_size
 from bwbb.formats.source import Source, quoted
 
 START = re.compile(
@@ -66,8 +66,8 @@ class _Parser:
         return edges_by_name(list(self._body(_Subgraph())), self.ends, directed)
 
     def _body(self, subgraph: _Subgraph) -> dict[str, None]:
-        if len(self._open) > MOST_DEPTH:
-            raise self._error(f"nests subgraphs more than {MOST_DEPTH} deep")
+        if len(self._open) > MAX_DEPTH:
+            raise self._error(f"nests subgraphs more than {MAX_DEPTH} deep")
         self._expect("{")
         self._open.append(subgraph)
         while not self._accept("}"):

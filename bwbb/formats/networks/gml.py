@@ -60,10 +60,10 @@ def _parse(tokens: Iterator[re.Match[str]], depth: int) -> _Pairs:
             raise _error(value, f"expected a value for {quoted(key[0])}, found {value[0]!r}")
         if value[0] != "[":
             pairs.append((key[0].lower(), value[0]))
-        elif depth < limits.MOST_DEPTH:
+        elif depth < limits.MAX_DEPTH:
             pairs.append((key[0].lower(), _parse(tokens, depth + 1)))
         else:
-            raise _error(value, f"brackets are nested more than {limits.MOST_DEPTH} deep")
+            raise _error(value, f"brackets are nested more than {limits.MAX_DEPTH} deep")
     if depth:
         raise InputError("ends inside brackets; the file may be truncated")
     return pairs

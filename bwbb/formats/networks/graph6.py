@@ -30,7 +30,7 @@ def read(source: Source) -> Edges:
         raise InputError("holds no graph")
     if not (match := _LINE.fullmatch(line.text)):
         raise line.unexpected("a graph6 or sparse6 string")
-    limits.check_count(_split_size(match[3])[0], limits.MOST_GRAPH6_VERTICES, "vertices")
+    limits.check_count(_split_size(match[3])[0], limits.MAX_GRAPH6_VERTICES, "vertices")
     with library_errors("graph6"):
         decode = nx.from_sparse6_bytes if match[2] else nx.from_graph6_bytes
         network = decode((match[2] + match[3]).encode())

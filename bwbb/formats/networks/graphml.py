@@ -27,8 +27,8 @@ class _Collector:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag, parents = name.rpartition(":")[2].lower(), self.open_elements
         is_structure = "data" not in parents  # Applications put any XML they like in <data>.
-        if len(parents) >= limits.MOST_DEPTH:
-            raise InputError(f"elements are nested more than {limits.MOST_DEPTH} deep")
+        if len(parents) >= limits.MAX_DEPTH:
+            raise InputError(f"elements are nested more than {limits.MAX_DEPTH} deep")
         if not parents and tag != "graphml":
             raise InputError(f"is XML but not GraphML: it starts with <{name}>")
         attributes = {key.lower(): value for key, value in attributes.items()}

@@ -1,24 +1,24 @@
 """Narrower orders, by the annealer."""
 
-from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
+from bwbb.methods.interface import Job, Method, Outcome, Strategy, Subproblem, Task
 from bwbb.options import Options
 from bwbb.upper.annealer import Annealer
 
 
 class _Annealing(Method):
     def strategies(self, options: Options) -> list[Strategy]:
-        return [Strategy(self)] * options.heuristics
+        return [Strategy(self)] if options.heuristics else []
 
     def start(self, task: Task) -> Job:
-        return _Trials(task)
+        return _AnnealingJob(task)
 
-    def words(self, question: Question) -> str:
+    def description(self, subproblem: Subproblem) -> str:
         return "simulated annealing"
 
 
-class _Trials:
+class _AnnealingJob:
     def __init__(self, task: Task) -> None:
-        self._annealer = Annealer(task.part.graph, task.seed)
+        self._annealer = Annealer(task.component.graph, task.seed)
 
     def advance(self, task: Task) -> Outcome:
         assert task.order is not None
@@ -27,4 +27,4 @@ class _Trials:
         return Outcome(1 + self._annealer.work - start, order=order)
 
 
-ANNEALING = _Annealing("annealing", proves=False, trees=False)
+ANNEALING = _Annealing("annealing", proves=False, builds_trees=False)

@@ -3,46 +3,62 @@
 from math import isqrt
 
 from bwbb.cache import Cache
-from bwbb.methods.blocks import partition_for
-from bwbb.methods.interface import Job, Method, Outcome, Question, Strategy, Task
+from bwbb.methods.blocks import PartitionStrategy, partition_for
+from bwbb.methods.interface import Job, Method, Opening, Outcome, Strategy, Subproblem, Task
 from bwbb.options import Options
+from bwbb.parameters import clauses as tuned
+from bwbb.parameters import memory_shares
 from bwbb.results import Stats
 
 CLAUSES_PER_UNIT = 350
-MEMORY_SHARE, CLAUSE_BYTES = 0.15, 200
-MOST_CLAUSES = 1_000_000
-"""What keeps a formula within the limits of the certificate format."""
+"""The clauses that are encoded and loaded in a unit of work."""
+CLAUSE_BYTES = 200
+"""What a clause of the formula takes in CaDiCaL, with its share of the learnt ones."""
+MAX_CLAUSES = 1_000_000
+"""This keeps a formula within the limits of the certificate format."""
 
 
 class _Clauses(Method):
     def strategies(self, options: Options) -> list[Strategy]:
         return STRATEGIES if self.name in options.prune else []
 
+    def strategy(self, first: int, second: int) -> Strategy:
+        return PartitionStrategy(self, first, second)
+
     def start(self, task: Task) -> Job:
-        from bwbb.methods.clauses.learning import Learning  # An easy graph never pays for it.
+        from bwbb.methods.clauses.job import ClauseJob  # Importing CaDiCaL is slow.
 
-        return Learning(task)
+        return ClauseJob(task)
 
-    def words(self, question: Question) -> str:
-        partition = partition_for(question)
+    def description(self, subproblem: Subproblem) -> str:
+        partition = partition_for(subproblem)
         return f"clause learning on {partition.blocks if partition else 0} blocks"
 
-    def entry_cost(self, question: Question) -> float | None:
-        if (partition := partition_for(question)) is None:
+    def entry_cost(self, subproblem: Subproblem) -> float | None:
+        if (partition := partition_for(subproblem)) is None:
             return None
-        graph = question.part.graph
+        graph = subproblem.component.graph
+        # Each cut has two clauses for each edge, and a counter over all vertices.
         per_cut = 2 * graph.edges + graph.vertices * (8 + 5 * isqrt(graph.vertices) // 2)
         clauses = (partition.blocks - 1) * per_cut
-        room = min(MOST_CLAUSES, MEMORY_SHARE * question.memory / CLAUSE_BYTES)
-        return 200 + 4 * clauses / CLAUSES_PER_UNIT if clauses <= room else None
+        room = min(MAX_CLAUSES, memory_shares.CLAUSES * subproblem.memory / CLAUSE_BYTES)
+        if clauses > room:
+            return None
+        return tuned.MIN_SOLVING_WORK + 4 * clauses / CLAUSES_PER_UNIT
 
-    def opening(self, question: Question, highest: int) -> tuple[int, float]:
-        return (highest - question.candidate) // 8, 1.0
+    def opening(self, subproblem: Subproblem, highest: int) -> Opening:
+        return Opening(stride=(highest - subproblem.candidate) // tuned.FIRST_STRIDE_DIVISOR)
 
-    def account(self, _: Question, outcome: Outcome | None, cache: Cache, stats: Stats) -> None:
-        stats.pruned_by_clauses += bool(outcome and outcome.step and outcome.step.leaf)
+    def account(self, _: Subproblem, outcome: Outcome | None, cache: Cache, stats: Stats) -> None:
+        if outcome and outcome.step and outcome.step.leaf:
+            stats.pruned_by_clauses += 1
 
 
-CLAUSES = _Clauses("clauses", at_once=3)
-STRATEGIES = [Strategy(CLAUSES, 1, 1)]  # From coarse to fine.
-STRATEGIES += [Strategy(CLAUSES, reach) for reach in (1, 2, 3, 4, 6, 10, 2**20)]
+CLAUSES = _Clauses("clauses", max_arms=3)
+EVERY_POSITION = 2**20
+"""A reach is cut down to the candidate, so this one gives each position a block of its own."""
+# The strategies run from the coarsest model to the finest.
+STRATEGIES: list[Strategy] = [
+    PartitionStrategy(CLAUSES, reach=1, fewer_blocks=1),
+    *(PartitionStrategy(CLAUSES, reach) for reach in (1, 2, 3, 4, 6, 10, EVERY_POSITION)),
+]

@@ -7,9 +7,8 @@ the learnt clauses can speak of whole regions, and meshes are refuted several ti
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.graph import Graph
-
-TRIES = 3
+from bwbb.graphs.graph import Graph
+from bwbb.parameters import clauses as tuned
 
 _latest: dict[str, list[int]] = {}
 
@@ -32,7 +31,7 @@ def _halve(
     if len(members) <= 2:
         return members.tolist()
     within = adjacency[np.ix_(members, members)]
-    halves = [_grow_half(within, random) for _ in range(TRIES)]
+    halves = [_grow_half(within, random) for _ in range(tuned.BISECTION_TRIES)]
     half = min(halves, key=lambda inside: within[inside][:, ~inside].sum())
     return _halve(adjacency, members[half], random) + _halve(adjacency, members[~half], random)
 

@@ -10,13 +10,14 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from bwbb.graph import Integers
+from bwbb.graphs.graph import Integers
 from bwbb.kernels import READ_ONLY, kernel
+from bwbb.kernels.random import bits, next_state
 from bwbb.model.drat import NUMBER, decoded
+from bwbb.parameters import clauses as tuned
 
-MOST_LEMMAS = 40_000
-"""CaDiCaL never forgets a clause that it was given, so it is given the shortest only."""
 ADD = ord("a")
+# A line of the log is left out, or kept though its lemma is deleted, or kept as a live lemma.
 SKIPPED, SPENT, LIVE = range(3)
 
 
@@ -28,7 +29,7 @@ def take_over(log: bytes) -> tuple[bytes, list[list[int]]]:
     buckets = np.full(1 << len(fates).bit_length(), -1, np.int32)
     _match(data, fates, buckets, np.empty(len(fates), np.int32), np.empty(len(fates), np.int64))
     live = np.flatnonzero(fates == LIVE)
-    shortest = live[np.argsort(lengths[live], kind="stable")[:MOST_LEMMAS]]
+    shortest = live[np.argsort(lengths[live], kind="stable")[: tuned.MAX_INHERITED_LEMMAS]]
     literal = cache(decoded)  # The same few thousand recur.
     lemmas = [
         list(map(literal, NUMBER.findall(log, starts[line] + 1, starts[line + 1] - 1)))
@@ -56,13 +57,13 @@ def _match(
         while data[cursor]:
             value, shift = value | (data[cursor] & 127) << shift, shift + 7
             if data[cursor] < 128:
-                mixed = value * 6364136223846793005
-                mixed = (mixed ^ mixed >> 29) * 1442695040888963407
-                digest += mixed ^ mixed >> 32  # A sum, since solvers reorder literals.
+                mixed = next_state(np.uint64(value))
+                mixed = next_state(mixed ^ mixed >> np.uint64(29))
+                digest += bits(mixed, 2, 62)  # The digest is a sum, since solvers reorder literals.
                 value = shift = 0
             cursor += 1
         cursor += 1
-        bucket = digest & (len(buckets) - 1)
+        bucket = digest >> 30 & (len(buckets) - 1)
         if adds:
             fates[line], digests[line] = LIVE, digest
             links[line], buckets[bucket] = buckets[bucket], line

@@ -1,12 +1,9 @@
 """Shaving and branching from a few landmarks, in memory linear in the graph."""
 
-from bwbb.methods.interface import Job, Method, Question, Strategy, Task
+from bwbb.methods.interface import Job, Method, Opening, Strategy, Subproblem, Task
 from bwbb.options import Options
+from bwbb.parameters import landmarks as tuned
 from bwbb.tree import balls
-
-LEAST_VERTICES = 1500
-"""Below this, shaving every vertex is always ahead."""
-WEIGHT, WEIGHT_BESIDE_TABLE = 1.0, 0.1
 
 
 class _Landmarks(Method):
@@ -14,19 +11,20 @@ class _Landmarks(Method):
         return [Strategy(self)]
 
     def start(self, task: Task) -> Job:
-        from bwbb.methods.landmarks.climbing import Climb  # A small graph never pays for it.
+        from bwbb.methods.landmarks.job import LandmarkJob  # A small graph never imports it.
 
-        return Climb(task)
+        return LandmarkJob(task)
 
-    def words(self, question: Question) -> str:
+    def description(self, subproblem: Subproblem) -> str:
         return "landmarks"
 
-    def entry_cost(self, question: Question) -> float | None:
-        return 0 if question.part.graph.vertices >= LEAST_VERTICES else None
+    def entry_cost(self, subproblem: Subproblem) -> float | None:
+        return 0 if subproblem.component.graph.vertices >= tuned.MIN_VERTICES else None
 
-    def opening(self, question: Question, highest: int) -> tuple[int, float]:
-        tabled = balls.will_fit(question.part.graph, question.candidate, question.memory)
-        return 0, WEIGHT_BESIDE_TABLE if tabled else WEIGHT
+    def opening(self, subproblem: Subproblem, highest: int) -> Opening:
+        graph = subproblem.component.graph
+        can_shave = balls.will_fit(graph, subproblem.candidate, subproblem.memory)
+        return Opening(weight=tuned.WEIGHT_BESIDE_SHAVING if can_shave else tuned.WEIGHT)
 
 
-LANDMARKS = _Landmarks("landmarks", trees=False, steers=True)
+LANDMARKS = _Landmarks("landmarks", builds_trees=False, picks_candidates=True)

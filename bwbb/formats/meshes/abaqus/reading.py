@@ -16,7 +16,7 @@ from bwbb.formats.meshes.abaqus.sets import Elements, Sets
 from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.meshes.model import Model, blocks_of, labels_of
 from bwbb.formats.source import Source
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 
 
 class AbaqusModel(Model):

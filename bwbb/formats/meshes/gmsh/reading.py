@@ -13,7 +13,7 @@ from bwbb.formats.meshes.gmsh.sections import GmshFile
 from bwbb.formats.meshes.mesh import Mesh
 from bwbb.formats.meshes.model import Constraints, Model, labels_of
 from bwbb.formats.source import Source
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 
 
 class GmshModel(Model):

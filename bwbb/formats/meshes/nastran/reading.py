@@ -13,7 +13,7 @@ from bwbb.formats.meshes.nastran.fields import ELEMENTS, RIGID, may_be_element, 
 from bwbb.formats.meshes.nastran.points import Points, ranges_in
 from bwbb.formats.meshes.nastran.renumbering import renumbered
 from bwbb.formats.source import Source
-from bwbb.graph import Integers, invert
+from bwbb.graphs.graph import Integers, invert
 
 _OTHER_CONSTRAINTS = ("RBE1", "RSPLINE", "RSSCON", "BCTSET", "BGSET", "BCTABLE", "DMIG")
 

@@ -1,0 +1,1 @@
+"""The graph, its distances, and the families that can be generated."""

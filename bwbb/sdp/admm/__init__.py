@@ -1,0 +1,1 @@
+"""The built-in SDP solver. Start at iteration.py."""

@@ -1,0 +1,1 @@
+"""`relax`, `bound` and `export`: the uses of the SDP that need no branching."""
