@@ -42,6 +42,8 @@ class Options:
     heuristics: bool = True
     depth_first: bool = True
     shaving: bool = True
+    only: str | None = None
+    """The start of the names of the only strategies that may prove, as for a benchmark."""
 
     def __post_init__(self) -> None:
         for name in "time_limit", "work_limit", "threads", "seed", "gap":

@@ -8,6 +8,7 @@ import pytest
 
 import bwbb
 from bwbb import parameters
+from bwbb.formats import write_graph
 from bwbb.parameters import memory_shares, scheduler
 from tests.reference import ROOT
 from tests.search.support import HARD, command
@@ -51,12 +52,23 @@ def test_an_override_holds_for_one_run():
     assert annealing_work() == before
 
 
-def test_an_override_reaches_a_kernel_in_a_worker():
+def test_an_override_reaches_a_kernel_in_a_worker(tmp_path):
+    write_graph(tmp_path / "graph.mtx", bwbb.generate("regular", 80, 5, 1).graph, "")
+
     def order(*more):
         in_worker = ["scheduler.in_process_work=1e-9", "scheduler.workers_after_work=1e-9", *more]
         options = [word for setting in in_worker for word in ("--parameter", setting)]
-        graph = ROOT / "instances" / "hypercube-5.mtx"
-        line = command("reorder", graph, "--threads", 1, "--order", "-", *options)
+        line = command(
+            "reorder",
+            tmp_path / "graph.mtx",
+            "--work-limit",
+            50,
+            "--threads",
+            1,
+            "--order",
+            "-",
+            *options,
+        )
         return subprocess.run(line, capture_output=True, text=True, check=True).stdout
 
     assert order() == order() != order("annealing.focused_swaps=1000")

@@ -66,7 +66,10 @@ class Portfolio:
         self.arms = [
             Arm(each, component, Role.SEEKS_ORDERS) for each in strategies if not each.method.proves
         ]
-        self._waiting = [each for each in strategies if each.method.proves and proving]
+        provers = [each for each in strategies if each.method.proves and proving]
+        self._waiting = [
+            each for each in provers if str(each).startswith(context.options.only or "")
+        ]
 
     @property
     def trees(self) -> list[Tree]:

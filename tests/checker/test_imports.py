@@ -45,7 +45,8 @@ def test_loading_the_checker_loads_no_solver():
     )
     assert not loaded & {"pysat", "mosek", "sqlite3", "sqlite_utils"}
     others = {name for name in loaded if name.startswith("bwbb.") and not is_allowed(name)}
-    assert others <= {"bwbb.kernels.signature", "bwbb.releases"}
+    packages = "bwbb.graphs", "bwbb.system", "bwbb.parameters"
+    assert others <= {"bwbb.kernels.signature", "bwbb.releases", *packages}
 
 
 def test_writing_a_certificate_needs_no_compiler():

@@ -100,7 +100,7 @@ def test_verify_exports_clause_proofs(cli):
     from bwbb.search.run import search
     from bwbb.system import clock
 
-    options = Options(prune=("clauses",), descent=False, shaving=False)
+    options = Options(prune=("clauses",), depth_first=False, shaving=False)
     search(bwbb.read("torus.mtx").graph, options, started=clock.now(), certificate="torus.cert")
     (formula, proof), *_ = cli("verify torus.mtx torus.cert --export proofs --json").json[
         "exported"

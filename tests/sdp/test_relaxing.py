@@ -8,16 +8,15 @@ from bwbb.graphs.families import generate
 from bwbb.graphs.graph import Graph
 from bwbb.model.partition import Partition
 from bwbb.model.relaxation import Relaxation
-from bwbb.sdp.drivers.bound import bound as any_bound
-from bwbb.sdp.drivers.relax import relax as any_relax
 from bwbb.sdp.rigorous import proven_bound
 from bwbb.sdp.roots import load_root, save_root
 from bwbb.sdp.solver import Solver
 from tests.reference import exact_bandwidth, random_graph
+from tests.sdp import support
 from tests.sdp.support import MemoryStore, count_far, min_part, random_relaxation
 
-relax = partial(any_relax, solver="admm")
-bound = partial(any_bound, solver="admm")
+relax = partial(support.relax, solver="admm")
+bound = partial(support.bound, solver="admm")
 TORUS, SIZES = generate("torus", [5]), (6, 6, 6, 7)
 ROOT = Relaxation(TORUS, Partition(SIZES))
 

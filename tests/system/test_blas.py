@@ -5,6 +5,7 @@ import scipy.linalg  # noqa: F401  It has a BLAS of its own.
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import bwbb
+from bwbb.parameters.sdp import MIN_THREADED_ORDER
 from bwbb.sdp.admm import threads
 from bwbb.sdp.admm.face import Face
 
@@ -56,7 +57,7 @@ def test_a_small_relaxation_takes_one_thread(monkeypatch):
 def test_a_large_one_takes_more_for_as_long_as_they_are_faster(monkeypatch):
     ticks = iter([0, 10, 10, 16, 16, 22, 22, 40, 40, 50])
     monkeypatch.setattr(threads.time, "perf_counter", lambda: next(ticks))
-    chooser, seen = threads.Threads(2, threads.MIN_ORDER), []
+    chooser, seen = threads.Threads(2, MIN_THREADED_ORDER), []
     for _ in range(5):
         chooser.run(lambda: seen.extend(blas_threads()) or 1)
     assert seen == [1, 2, 2, 2, 1]

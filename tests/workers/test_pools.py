@@ -37,6 +37,7 @@ def is_gone(process):
 def test_no_worker_outlives_its_parent(stop, tmp_path):
     write_graph(tmp_path / "hard.mtx", HARD, "")
     line = command("solve", tmp_path / "hard.mtx", "--threads", 2, "--json", "--quiet")
+    line += ["--parameter", "scheduler.in_process_work=300"]
     with subprocess.Popen([*line, "--time-limit", "60"], stdout=subprocess.PIPE) as parent:
         wait_for(lambda: len(workers_of(parent.pid)) == 2)
         workers = workers_of(parent.pid)
