@@ -229,7 +229,7 @@ def test_both_accept_real_certificates(corpus):
 
 
 def test_the_corpus_has_every_kind(corpus):
-    expected = {"trivial", "degree", "alpha", "gamma", "eigenvalue", "tree", "landmarks"}
+    expected = {*CHEAP_KINDS, "tree", "landmarks"}
     expected |= {"subgraph", "clauses", "dual", "distance-dual", "triangles", "windows"}
     expected |= {f"token {token}" for token in range(7)}
     expected |= {f"landmark token {token}" for token in range(6)}

@@ -43,7 +43,7 @@ def _create_tables(database: "Database") -> None:
 
 
 def _admit_new_proofs(_: "Database") -> None:
-    """The tables stay. But release 0.1.0 would misread the new strategies, tokens and leaves."""
+    """The tables stay. But an older release would misread the new strategies, tokens and leaves."""
 
 
 MIGRATIONS: list[Callable[["Database"], None]] = [_create_tables, _admit_new_proofs]

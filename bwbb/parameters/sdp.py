@@ -33,7 +33,8 @@ strong."""
 # The next candidate.
 
 STRIDE_PER_LEAD: float = 0.35
-"""The part by which a candidate was too low or too high, for each unit of the solver's lead."""
+"""The part by which a candidate was too low or too high, for each unit of the solver's lead,
+which is its estimate of the bound as a part of the dual's size."""
 QUICK_STRIDES: tuple[tuple[int, float], ...] = ((20, 0.04), (30, 0.025), (45, 0.012))
 """After a refutation within so many iterations, the candidate grows by at least this part. A quick
 refutation ends before its lead is known."""

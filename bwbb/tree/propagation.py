@@ -17,7 +17,7 @@ from bwbb.graphs.graph import Graph, Integers, Table
 from bwbb.kernels import Record, helper, kernel
 
 STEPS_PER_UNIT = 700_000
-"""The kernels count their steps. This many make a unit of work, which is about a millisecond."""
+"""The kernels count their operations as steps. This many make a unit of work: about 1 ms."""
 
 unsigned = np.uint32  # As an index, it spares numba's test for a negative one.
 

@@ -204,4 +204,7 @@ def test_stats_account_for_the_work_and_for_both_bounds(cli):
     assert sum(each["lowered_upper"] for each in methods) == start - result["upper"] > 0
     assert sum(each["work"] for each in methods) == pytest.approx(result["stats"]["work"], rel=0.1)
     table = cli("solve g.mtx --no-cache --stats").out.splitlines()[5:]
-    assert [line.split()[0] for line in table] == ["method", *result["stats"]["methods"]]
+    names = [line.split("  ")[0] for line in table]
+    assert names[:4] == ["method", "cheap bounds", "simulated annealing", "depth-first search"]
+    assert len(names) == 1 + len(methods)
+    assert result["lower_reason"].startswith(names[3])

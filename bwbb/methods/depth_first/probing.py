@@ -42,7 +42,11 @@ class Probe(Record):
 
 
 class Prober(NamedTuple):
-    """The workspace of probing. Its three parameters are fields, so tests need not compile."""
+    """The workspace of probing.
+
+    Its last three fields are tuned numbers. They are passed in, and not compiled in, because tests
+    change them to make small graphs probe.
+    """
 
     probe: Probe
     freshness: Annotated[NDArray[np.float64], 2]

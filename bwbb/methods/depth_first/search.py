@@ -198,7 +198,8 @@ def _push_first_child(
     copy_windows(node, origins.parents[top + 1])
     origins.vertices[top + 1] = vertex
     origins.sibling_began[top] = propagator.meter.steps
-    origins.sibling_began[top + 1] = state.budget  # A first child has no earlier sibling.
+    # A first child is never probed. This makes its sibling's steps come out as zero or less.
+    origins.sibling_began[top + 1] = state.budget
 
 
 @helper

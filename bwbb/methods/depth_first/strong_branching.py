@@ -143,8 +143,9 @@ def _update_pseudocosts(brancher: Brancher, deadlines: Table) -> None:
 def _draw_splits(brancher: Brancher, deadlines: Table, least_splits: float) -> int:
     """Draw the splits to score, and return how many there are.
 
-    A vertex gets more the higher its promise, which runs from 0 to 1. That is the score that its
-    pseudocost predicts, as a part of the best prediction, or else its activity.
+    A vertex gets more the higher its promise, which runs from 0 to 1. That is the larger of
+    two numbers: the score that its pseudocost predicts, as a part of the best prediction, and a
+    multiple of its activity.
     """
     statistics, _, (counts, drawn, up_to, vertices, positions, _), best_scores, random = brancher
     pseudocosts, activities = statistics.pseudocosts, statistics.activities

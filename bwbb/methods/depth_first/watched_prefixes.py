@@ -25,7 +25,7 @@ class WatchedPrefixes(NamedTuple):
     slacks: Integers
     weights: NDArray[np.float64]
     urgencies: NDArray[np.float64]
-    """The weighted value of slack that each would lose if one more vertex fell due in it."""
+    """The weighted value of each one's last unit of slack: that of s + 1 less that of s."""
     due: Bits
     """The vertices that are due in each."""
     slack_values: NDArray[np.float64]

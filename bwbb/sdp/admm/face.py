@@ -1,7 +1,8 @@
-"""Projection on the positive semidefinite matrices whose null space holds the rows of T.
+"""Projection on the face: the positive semidefinite Y with TY = 0 and the trace of a partition.
 
-A sparse basis removes the n equations of the vertices, and a few barred directions those of the
-blocks.
+T holds the equations that each vertex has one block, and each block its size (docs/sdp.md). A sparse
+basis satisfies the first kind. The few of the second kind are the "barred" directions, which are
+projected out of every vector.
 """
 
 import numpy as np
@@ -51,6 +52,7 @@ class Face:
         """
         pairs = zip(self.sectors, matrix, strict=True)
         spectra = [sector.leading(part, self.trace) for sector, part in pairs]
+        # The eigenvalues are projected on a simplex: all fall by one level, and none below zero.
         falling = np.sort(np.concatenate([values for values, _ in spectra]))[::-1]
         excess = np.cumsum(falling, dtype=np.float64) - self.trace
         level = np.float32((excess / np.arange(1, len(falling) + 1)).max())
@@ -77,7 +79,7 @@ class Face:
 
 
 def _vertex_basis(relaxation: Relaxation, scale: Matrix) -> tuple[csr_array, NDArray[np.bool_]]:
-    """Orthonormal rows that span the Dy with each vertex in one block, and which rows are odd."""
+    """An orthonormal basis of the scaled y that give each vertex one block, and its odd rows."""
     windows = list(
         zip(relaxation.first_block.tolist(), relaxation.last_block.tolist(), strict=True)
     )

@@ -1,8 +1,9 @@
 """The coordinates in which ADMM keeps its matrices.
 
 Y is scaled to DYD, for a diagonal D that evens out the blocks' sizes. If reversing the blocks
-leaves the relaxation alone, it may leave Y alone too. Each two mirrored rows then become their sum
-and their difference, and Y falls into an even and an odd sector. Only lower triangles are kept.
+maps the relaxation to itself, some optimal Y is unchanged by it too. Each two mirrored rows then
+become their sum and their difference, and Y falls into two diagonal blocks: the even and the odd
+sector. A row that is its own mirror image is "alone". Only lower triangles are kept.
 """
 
 import math
@@ -35,14 +36,14 @@ def is_mirrored(relaxation: Relaxation) -> bool:
 
 class Folding:
     def __init__(self, relaxation: Relaxation, mirrored: bool, block_scaling: float) -> None:
-        """D is a block's share of the vertices, to the power of minus `block_scaling`."""
+        """D is (mean size / size) ** `block_scaling` up to a cap, alike for mirrored blocks."""
         sizes, block = np.array(relaxation.partition.sizes), relaxation.block
         shares = (sizes + sizes[::-1]) * len(sizes) / (2 * sizes.sum())
         self.scale = np.append(
             tuned.CONSTANT_SCALE, np.minimum(shares[block] ** -block_scaling, tuned.MAX_BLOCK_SCALE)
         )
         own = np.arange(relaxation.order)
-        self.flip = own + mirrored * np.append(0, len(sizes) - 1 - 2 * block)
+        self.flip = own + np.append(0, len(sizes) - 1 - 2 * block) if mirrored else own
         self.alone, self.paired = own[self.flip == own], own[self.flip > own]
         self.rows = np.append(self.alone, self.paired)
         """The row of Y behind each row of the even sector."""

@@ -1,15 +1,17 @@
 """ADMM for the relaxation, in its Douglas-Rachford form and in float32.
 
-Y must lie in two sets, each of which is easy to project on: the positive semidefinite matrices of a
-face, and the constraints on single entries (signs, zeros, and Y[i, i] = Y[0, i]). One iteration is
+Y must lie in two sets, each of which is easy to project on: the positive semidefinite matrices
+with TY = 0 and the trace of a partition (the face), and the constraints on single entries (signs,
+zeros, and Y[i, i] = Y[0, i]). docs/sdp.md defines Y, T, C and S. One iteration is
 
     primal = the projection of `state` on the face                     (face.py)
     other  = the projection of 2 * primal - state - C / penalty        (sweep.py)
              on the entries' constraints
     state += step * (other - primal)
 
-The state tends to Y + (S - C) / penalty, where C is the cost and S the dual's slack, so it holds
-the primal and the dual at once. All matrices are kept in the coordinates of `folding.py`.
+`other` then takes the place of `primal` in memory. The state tends to Y + (S - C) / penalty, so it
+holds the primal and the dual at once. All matrices are kept in the coordinates of
+`folding.py`.
 
 With an `accuracy`, ADMM seeks the relaxation's value. Without one it seeks only its sign, since any
 positive bound refutes the candidate. Nothing here is rigorous: an estimate only says when a dual is
@@ -72,8 +74,8 @@ class Admm:
             from bwbb.sdp.admm import triangles as cuts  # Compiles kernels that few runs need.
 
             rows = point.triangles if point else NO_TRIANGLES
-            squares = (self.folding.scale**2).astype(float32)
-            self.triangles = cuts.Triangles(relaxation, squares, rows, self.penalty)
+            squared_scales = (self.folding.scale**2).astype(float32)
+            self.triangles = cuts.Triangles(relaxation, squared_scales, rows, self.penalty)
 
     def step(self, timeout: Timeout) -> float:
         """Run one iteration, and return its work."""
@@ -101,15 +103,25 @@ class Admm:
             self._balance(residual, previous, idle=value == 0 and self.estimate < 0)
         work, self._extra_work = self._extra_work, 0.0
         work += self.face.work + costs.sweep_work(sum(sector.size for sector in matrices.state))
-        return work + (self.triangles.work + work / 4 if self.triangles else 0)
+        if self.triangles:  # They need whole matrices unfolded, which adds about a quarter.
+            work += self.triangles.work + work / 4
+        return work
 
     @property
     def lead(self) -> float:
         return self._trend.best
 
     def point(self) -> Point:
-        """The iterate, with the least eigenvalue moved into S so that a check finds none."""
-        relaxation, dual, squares = self.relaxation, self.matrices.dual, self.folding.scale**2
+        """The iterate, with S shifted so that C - S is positive semidefinite on the face.
+
+        The shift adds a multiple of |Dy|^2 - trace to y'Sy, written with y_i in place of y_i^2. That
+        is zero for every partition, and moves the least eigenvalue into S[0, 0].
+        """
+        relaxation, dual, squared_scales = (
+            self.relaxation,
+            self.matrices.dual,
+            self.folding.scale**2,
+        )
         if self._ceiling is None:
             self._ceiling = self.face.greatest_eigenvalue(dual, exact=True)
         slack, shift = self.folding.unfold(dual, -1), -self._dual_penalty * self._ceiling
@@ -117,9 +129,9 @@ class Admm:
         inner = slack[1:, 1:]
         inner += float32(0.5) * relaxation.far()
         np.maximum(inner, 0, out=inner, where=relaxation.signed() & (self.triangles is None))
-        slack[np.diag_indices(len(slack))] += shift * squares
-        slack[0, 1:] = slack[1:, 0] = slack[0, 1:] - shift * squares[1:] / 2
-        slack[0, 0] += shift * (self.face.trace - squares[0])
+        slack[np.diag_indices(len(slack))] += shift * squared_scales
+        slack[0, 1:] = slack[1:, 0] = slack[0, 1:] - shift * squared_scales[1:] / 2
+        slack[0, 0] += shift * (self.face.trace - squared_scales[0])
         triangles = self.triangles.rows(self.penalty) if self.triangles else NO_TRIANGLES
         if len(triangles):
             slack -= triangle_matrix(triangles, len(slack))
@@ -151,32 +163,40 @@ class Admm:
         for sector, *parts in zip(self.face.sectors, primal, state, strict=True):
             sector.start_from(parts[0], parts[1], tuned.COLD_RANK)
         self._extra_work += costs.layout_work(relaxation.order)
-        if not self.face.is_exact:  # Its eigenvectors have just been warmed up.
+        if not self.face.is_exact:  # Warming up its eigenvectors took about three projections.
             self._extra_work += 3 * self.face.work
 
     def _move(self, growth: float) -> Move:
-        """Solves for the entries that the sweep cannot treat alone: Y[i, i] = Y[0, i], and cuts."""
+        """Project the entries that the sweep cannot treat one by one.
+
+        Y[i, i] and Y[0, i] are both the marginal of row i, so their projection is the weighted mean
+        of their reflections. Triangle inequalities tie further entries together. What they would
+        move each entry by goes to the sweep as its `corrections`.
+        """
         (state, odd_state), (primal, odd_primal), _ = self.matrices
-        weights, squares = self.folding.weights(1), self.folding.scale[self.folding.rows] ** 2
+        weights, squared_scales = (
+            self.folding.weights(1),
+            self.folding.scale[self.folding.rows] ** 2,
+        )
         alone = len(self.folding.alone)
         diagonal = 2 * primal.diagonal() - state.diagonal()
         diagonal[alone:] = (diagonal[alone:] + 2 * odd_primal.diagonal() - odd_state.diagonal()) / 2
         column = (2 * primal[:, 0] - state[:, 0]) / (weights * weights[0])
-        singles = ((diagonal + 2 * squares[0] * column) / (squares + 2 * squares[0])).astype(
-            float32
-        )
-        nudges = np.zeros((1, len(state)), float32)
+        marginals = (
+            (diagonal + 2 * squared_scales[0] * column) / (squared_scales + 2 * squared_scales[0])
+        ).astype(float32)
+        corrections = np.zeros((1, len(state)), float32)
         if self.triangles:
             scales = np.outer(weights, weights).astype(float32)
-            tolls = bordered(self.relaxation.far()) * float32(0.5 / self.penalty) / scales
-            target = ((symmetric(2 * primal - state) - tolls) / scales).astype(float32)
-            self.triangles.enforce(moved := target.copy(), singles)
-            nudges = ((moved - target) * scales).astype(float32)
-        singles = np.maximum(singles, 0)
-        singles[0] = 1
-        column, diagonal = singles * weights * weights[0], singles * squares
+            costs_of_far = bordered(self.relaxation.far()) * float32(0.5 / self.penalty) / scales
+            target = ((symmetric(2 * primal - state) - costs_of_far) / scales).astype(float32)
+            self.triangles.enforce(moved := target.copy(), marginals)
+            corrections = ((moved - target) * scales).astype(float32)
+        marginals = np.maximum(marginals, 0)
+        marginals[0] = 1
+        column, diagonal = marginals * weights * weights[0], marginals * squared_scales
         rates = float32(self.schedule.step), float32(growth), float32(self.penalty)
-        return Move(*rates, column.astype(float32), diagonal.astype(float32), nudges)
+        return Move(*rates, column.astype(float32), diagonal.astype(float32), corrections)
 
     def _set_penalty(self, penalty: float) -> None:
         """The state must already have its dual's part at the new scale."""
@@ -228,7 +248,8 @@ class Admm:
     def _assess_value(self, residual: float, value: float, accuracy: float) -> tuple[float, bool]:
         """The estimate, and whether it has converged."""
         estimate, floor = self._estimate(), -math.inf if self.relaxation.signs == "none" else 0
-        # Y is not quite on the face, and its value swings, so one small gap may be chance.
+        # `value` is that of the second projection, off the face. It swings, so one small gap
+        # may be chance.
         self.gaps.append(abs(value - max(estimate, floor)))
         converged = max(*self.gaps, residual if estimate > 0 else 2 * residual) < accuracy
         if converged and not self.face.is_exact:
@@ -257,7 +278,8 @@ class Admm:
     def _balance(self, residual: float, previous: list[Single], idle: bool) -> None:
         """Keep the primal and the dual residual within a small factor of each other.
 
-        While the objective is `idle` the dual most likely tends to zero, and is hurried there.
+        `idle` means that the primal has no cost. The optimal dual is then most likely zero, and a
+        higher penalty shrinks it faster.
         """
         moves = (now - before for now, before in zip(self.matrices.primal, previous, strict=True))
         drift = self.penalty * math.sqrt(2 * sum(float(np.vdot(move, move)) for move in moves))

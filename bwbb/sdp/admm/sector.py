@@ -105,9 +105,10 @@ class Sector:
         return chosen @ lapack.strtri(np.triu(factor[:rank, :rank]))[0]
 
     def _restrict(self, matrix: Square, trace: float) -> Single:
-        """The matrix in this sector, where a low eigenvalue hides the barred directions.
+        """PMP + s(I - P), where M is the matrix in this sector and P removes the barred directions.
 
-        The projection keeps none below mean - trace/dimension. Much lower would cost precision.
+        The projection drops every eigenvalue below mean - trace / dimension. So s lies a little
+        below that, and the barred directions are dropped too. A much lower s would cost precision.
         """
         inner = self.basis @ (self.basis @ symmetric(matrix)).T
         barred = self.barred

@@ -14,13 +14,13 @@ SIGNED, ZERO, FAR = 1, 2, 4
 
 
 class Rules(NamedTuple):
-    """The bits of each entry, in the rows of the even sector."""
+    """For each entry of the even sector, which of SIGNED, ZERO and FAR apply to it."""
 
     same: Annotated[NDArray[np.uint8], 2]
     across: Annotated[NDArray[np.uint8], 2]
     """For a paired row and the mirror image of a paired column."""
     prices: Single
-    """A far entry costs the product of those of its row and its column."""
+    """A far entry (i, j) costs prices[i] * prices[j], which is C in scaled coordinates."""
 
     @classmethod
     def of(cls, relaxation: Relaxation, folding: Folding) -> "Rules":
@@ -52,7 +52,7 @@ class Move(NamedTuple):
     first_column: Single
     diagonal: Single
     """With `first_column`, the new entries that Y[i, i] = Y[0, i] ties together."""
-    nudges: Square
+    corrections: Square
     """What triangles add before the clipping: a row for each, or one row of zeros for all."""
 
 
@@ -70,22 +70,22 @@ def _sweep_row(matrices: Matrices, rules: Rules, move: Move, row: int) -> tuple[
         matrices.primal.even[row],
         matrices.dual.even[row],
     )
-    same, prices, nudges = (
+    same, prices, corrections = (
         rules.same[row],
         rules.prices,
-        move.nudges[min(row, len(move.nudges) - 1)],
+        move.corrections[min(row, len(move.corrections) - 1)],
     )
     alone, step, growth = len(prices) - len(rules.across), move.step, move.growth
     price, squares, cost = prices[row] / move.penalty, float32(0), float32(0)
     single = price * float32(2**0.5) if row >= alone else price
     for column in range(np.uint32(1), np.uint32(min(row, alone))):
-        toll = single * prices[column] if same[column] & FAR else float32(0)
+        far_cost = single * prices[column] if same[column] & FAR else float32(0)
         before = primal[column]
         reflected = before + before - state[column]
-        after = _clip(reflected - toll + nudges[column], same[column])
+        after = _clip(reflected - far_cost + corrections[column], same[column])
         primal[column], dual[column] = after, after - reflected
         state[column] += step * (after - before) + growth * (after - reflected)
-        squares, cost = squares + (after - before) * (after - before), cost + toll * after
+        squares, cost = squares + (after - before) * (after - before), cost + far_cost * after
     if row < alone:
         return float(squares), float(cost)
 
@@ -100,19 +100,19 @@ def _sweep_row(matrices: Matrices, rules: Rules, move: Move, row: int) -> tuple[
     odd_state, odd_primal = matrices.state.odd[odd_row], matrices.primal.odd[odd_row]
     odd_dual, across = matrices.dual.odd[odd_row], rules.across[odd_row]
     for column in range(np.uint32(odd_row)):
-        toll = price * prices[column] if same[column] & FAR else float32(0)
-        far_toll = price * prices[column] if across[column] & FAR else float32(0)
+        far_cost = price * prices[column] if same[column] & FAR else float32(0)
+        mirrored_cost = price * prices[column] if across[column] & FAR else float32(0)
         even, odd = primal[column], odd_primal[column]
         even_target, odd_target = even + even - state[column], odd + odd - odd_state[column]
-        one = _clip(half * (even_target + odd_target) - toll, same[column])
-        other = _clip(half * (even_target - odd_target) - far_toll, across[column])
+        one = _clip(half * (even_target + odd_target) - far_cost, same[column])
+        other = _clip(half * (even_target - odd_target) - mirrored_cost, across[column])
         primal[column], odd_primal[column] = one + other, one - other
         dual[column], odd_dual[column] = one + other - even_target, one - other - odd_target
         even, odd = one + other - even, one - other - odd
         state[column] += step * even + growth * (one + other - even_target)
         odd_state[column] += step * odd + growth * (one - other - odd_target)
         squares += even * even + odd * odd
-        cost += float32(2) * (toll * one + far_toll * other)
+        cost += float32(2) * (far_cost * one + mirrored_cost * other)
     return float(squares), float(cost)
 
 

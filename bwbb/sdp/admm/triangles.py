@@ -19,9 +19,9 @@ from bwbb.sdp.separation import violated_triangles
 
 class Triangles:
     def __init__(
-        self, relaxation: Relaxation, squares: Single, rows: Matrix, penalty: float
+        self, relaxation: Relaxation, squared_scales: Single, rows: Matrix, penalty: float
     ) -> None:
-        self.relaxation, self.squares = relaxation, squares
+        self.relaxation, self.squared_scales = relaxation, squared_scales
         self.places = rows[:, :4].astype(np.int64)
         self.multipliers = rows[:, 4] / penalty
         self.floors = self._floors()
@@ -30,10 +30,10 @@ class Triangles:
     def work(self) -> float:
         return 5e-5 * tuned.TRIANGLE_PASSES * len(self.places)
 
-    def enforce(self, target: Single, singles: Single) -> None:
-        """Move `target` and its diagonal `singles` so that, once clipped, they obey the cuts."""
+    def enforce(self, target: Single, marginals: Single) -> None:
+        """Move `target` and its diagonal `marginals` so that, once clipped, they obey the cuts."""
         cuts = (self.places, self.floors, self.multipliers)
-        _ascend(target, singles, self.squares, TRIANGLE_FORMS, *cuts)
+        _ascend(target, marginals, self.squared_scales, TRIANGLE_FORMS, *cuts)
 
     def separate(self, primal: Single) -> bool:
         """Drop the idle cuts and add violated ones. Say whether any were new."""
@@ -68,8 +68,8 @@ class Triangles:
 @kernel
 def _ascend(
     target: Annotated[Single, 2],
-    singles: Single,
-    squares: Single,
+    marginals: Single,
+    squared_scales: Single,
     forms: Annotated[NDArray[np.int64], 3],
     places: Annotated[NDArray[np.int64], 2],
     floors: Annotated[Matrix, 2],
@@ -84,20 +84,28 @@ def _ascend(
                 for corner in range(3):
                     one, other = 1 + (corner + 1) % 3, 1 + (corner + 2) % 3
                     own, row, column = places[cut, 1 + corner], places[cut, one], places[cut, other]
-                    alone = forms[kind, 1 + corner, 1 + corner]
-                    value += alone * max(singles[own], 0.0)
+                    linear = forms[kind, 1 + corner, 1 + corner]
+                    value += linear * max(marginals[own], 0.0)
                     entry = max(target[row, column], floors[cut, corner])
                     value += 2 * forms[kind, one, other] * entry
-                    curvature += alone * alone / (squares[own] * (squares[own] + 2 * squares[0]))
-                    curvature += 2 / (squares[row] * squares[column])
+                    curvature += (
+                        linear
+                        * linear
+                        / (squared_scales[own] * (squared_scales[own] + 2 * squared_scales[0]))
+                    )
+                    curvature += 2 / (squared_scales[row] * squared_scales[column])
                 step = max(-value / curvature, -multipliers[cut])
                 multipliers[cut] += step
             if step != 0:
                 for corner in range(3):
                     one, other = 1 + (corner + 1) % 3, 1 + (corner + 2) % 3
                     own, row, column = places[cut, 1 + corner], places[cut, one], places[cut, other]
-                    alone = forms[kind, 1 + corner, 1 + corner]
-                    singles[own] += step * alone / (squares[own] * (squares[own] + 2 * squares[0]))
-                    weight = squares[row] * squares[column]
+                    linear = forms[kind, 1 + corner, 1 + corner]
+                    marginals[own] += (
+                        step
+                        * linear
+                        / (squared_scales[own] * (squared_scales[own] + 2 * squared_scales[0]))
+                    )
+                    weight = squared_scales[row] * squared_scales[column]
                     target[row, column] += step * forms[kind, one, other] / weight
                     target[column, row] = target[row, column]
