@@ -63,6 +63,10 @@ class Progress:
     """Whether this is worth a line of its own: a bound moved, or saved work was taken over."""
     resumed: bool = False
     """Whether this tells of saved work that was taken over from the cache."""
+    nodes: int = 0
+    """The nodes that this run has searched. It is given with a `candidate`."""
+    seconds_left: float | None = None
+    """A rough estimate of the time until the lower bound next rises, if there is one."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ import pytest
 
 import bwbb
 from bwbb import standalone
+from bwbb.checker.cheap import CHEAP_KINDS
 
 SOURCE = Path(standalone.__file__)
 RELEASED = sorted((Path(__file__).parent / "released").glob("*/*.cert"))

@@ -46,7 +46,11 @@ def _admit_new_proofs(_: "Database") -> None:
     """The tables stay. But an older release would misread the new strategies, tokens and leaves."""
 
 
-MIGRATIONS: list[Callable[["Database"], None]] = [_create_tables, _admit_new_proofs]
+MIGRATIONS: list[Callable[["Database"], None]] = [
+    _create_tables,
+    _admit_new_proofs,
+    _admit_new_proofs,
+]
 
 
 def is_readable(version: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from bwbb.checker.rejection import (
     integers,
     record,
 )
+from bwbb.checker.two_ends import check_two_ends
 from bwbb.graphs.graph import Graph, Integers
 from bwbb.model.certificate import LEAF_FILE, LEAVES, TREE
 from bwbb.model.dual_bytes import MAX_ORDER
@@ -57,6 +59,10 @@ class Leaf:
                 check_proof(formula.variables, formula.literals, self.data)
             elif self.description.get("kind") in ("dual", "distance-dual"):
                 self._check_dual()
+            elif self.description.get("kind") == "two-ends":
+                radius = integer(self.description, "radius", 1, self.graph.vertices)
+                require_memory = partial(_require_memory, memory=self.memory)
+                check_two_ends(self.graph, self.candidate, radius, self.data, require_memory)
             else:
                 raise Rejection("it is of an unknown kind")
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 TICK_SECONDS = 0.1
 PLAIN_SECONDS = 1.0
 """The least time between plain lines. The gap grows to a quarter of the time so far."""
+SILENT_SECONDS = 30.0
+"""A plain line follows a silence of at least this, even if no bound has moved."""
 
 
 class Display:
@@ -54,6 +56,8 @@ class Display:
             elif (progress.news or not self._interval) and not self._live:
                 self._unprinted = progress
                 self._tick()
+            elif not self._live and progress.seconds > 2 * self._next_plain + SILENT_SECONDS:
+                self._unprinted = progress
 
     def warn(self, message: str) -> None:
         self._say(f"warning: {self._prefix}{message}")
@@ -81,6 +85,11 @@ class Display:
         parts = [console.duration(seconds)]
         if progress and self._interval:
             parts.append(report.interval(progress.lower, progress.upper))
+        if progress and progress.nodes:
+            parts.append(f"{progress.nodes:,} nodes")
+        if progress and progress.seconds_left is not None:
+            goal = "the end" if progress.upper - progress.lower == 1 else "the next bound"
+            parts.append(f"about {_roughly(progress.seconds_left)} to {goal}")
         if progress:
             trying = "" if progress.candidate is None else f"trying {progress.candidate}: "
             parts.append(trying + progress.activity)
@@ -102,3 +111,11 @@ class Display:
         with self._lock:
             self._erase()
             console.remark(line)
+
+
+def _roughly(seconds: float) -> str:
+    """An estimate deserves one significant digit."""
+    for unit, length in ("days", 86_400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * length:
+            return f"{float(f'{seconds / length:.1g}'):,.0f} {unit}"
+    return f"{max(1, float(f'{seconds:.1g}')):.0f} s"

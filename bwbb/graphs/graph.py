@@ -74,6 +74,10 @@ class Graph:
         digest.update(self.neighbours.astype("<i4").tobytes())
         return digest.hexdigest()
 
+    @property
+    def is_regular(self) -> bool:
+        return bool((self.degrees == self.degrees[:1]).all())
+
     def adjacent(self, vertex: int) -> Integers:
         return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
 

@@ -75,6 +75,11 @@ class Task(Subproblem):
     work: float = 0
     timeout: Timeout = NEVER
     seed: int = 0
+    cores: int = 1
+    """How many cores it may use. The dispatcher leaves that many slots to it."""
+    lowest: int = 0
+    highest: int = 0
+    """The lowest and the highest open candidate."""
     learnt_state: Any = None
     """What the last task of this strategy left for the next, such as branching statistics."""
 
@@ -90,8 +95,6 @@ class Task(Subproblem):
     """What the cache has of the node's proof log. It is None if nothing would keep a new page."""
 
     # These fields are for a method without trees.
-    highest: int = 0
-    """The highest open candidate."""
     order: Integers | None = None
     """The best order so far, for a method that seeks orders."""
     hint: Integers | None = None
@@ -198,6 +201,10 @@ class Method(ABC):
     def opening(self, subproblem: Subproblem, highest: int) -> Opening:
         """How an arm starts when the open candidates run from the subproblem's to `highest`."""
         return Opening()
+
+    def useful_cores(self, subproblem: Subproblem) -> int:
+        """How many cores one task could keep busy."""
+        return 1
 
     def load(self, task: Task, cache: Cache) -> Any:
         """What a job that is about to start needs from the cache, besides its node."""

@@ -3,7 +3,7 @@
 from bwbb.graphs.graph import Graph
 
 FORMAT = "bwbb-certificate"
-VERSION = 2
+VERSION = 3
 
 # These are the members of the archive.
 CLAIM = "certificate.json"

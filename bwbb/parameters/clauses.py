@@ -1,5 +1,10 @@
 """Clause learning on the partition model."""
 
+REGULAR_WEIGHT: float = 2
+"""The weight of each arm in the scheduler, if all vertices have the same degree. Clause learning
+wins on symmetric families and on sparse expanders."""
+WEIGHT: float = 0.05
+"""The weight on other graphs. Over 135 from applications, it raised no bound."""
 WORK_BEFORE_SYMMETRY: float = 300
 """A node gets this work before it is split just to use its symmetry. A split loses what CaDiCaL has
 learnt."""

@@ -4,9 +4,10 @@ from bwbb.parameters import Share
 
 # The strategies' weights in the scheduler.
 
-STRONG_BRANCHING_WEIGHT: float = 3.0
-"""The weight of pure strong branching, which wins on most graphs."""
-END_FILLING_WEIGHT: float = 0.6
+STRONG_BRANCHING_WEIGHT: float = 10
+"""The weight of pure strong branching, which wins on most graphs. On a regular graph, the
+strategy that fills one end first has it too."""
+END_FILLING_WEIGHT: float = 0.4
 """The weight of the two strategies that fill an end first: enough to show where they win."""
 UNSHAVED_WEIGHT: float = 0.02
 """The weight of each on a graph that is too large to shave, where they seldom prove anything."""
@@ -37,7 +38,7 @@ have lately closed nodes."""
 # How strong branching scores a split.
 
 PREFIXES_PER_BAND: int = 4
-"""The prefixes that are watched in every K positions. More score a child better, and more
+"""The prefixes that are watched in every band of K positions. More score a child better, and more
 slowly."""
 MAX_PREFIXES: int = 40
 """The most prefixes that are watched at each end, which bounds the cost on a long order."""

@@ -24,23 +24,22 @@ SPLIT_AGAIN_AFTER_WORK: float = 4_000
 
 # When an arm starts.
 
-TOP_ARM_DELAY: float = 800
+TOP_ARM_DELAY: float = 2500
 """An arm on the top candidate waits for this work, divided by its weight, so that branching
 statistics exist. Its tree is the largest, so its first splits matter most."""
-ENTRY_DELAY: float = 0.1
-"""An arm with a model to build waits for this part of the model's cost, so that an easy graph never
-builds it."""
+ENTRY_DELAY: float = 0.3
+"""An arm with a model to build waits until its share of the work would have paid for this part of
+the model's cost, so that a short run or an easy graph never builds it."""
 SUCCESSOR_GAIN: float = 1.03
-"""A strategy that takes over from an exhausted one of its method is expected to refute candidates
-this many times as large."""
+"""A strategy that takes over from an exhausted one is expected to get this many times as far. If
+that is below the lowest open candidate, it starts exhausted too. If not, it starts at that
+candidate."""
 
 # The stride of an arm that climbs: longer strides skip candidates, and risk one that cannot be
 # refuted.
 
 CHEAP_REFUTATION: Share = 1 / 5
 """A refutation that took less than this part of the arm's work so far doubles the stride."""
-COSTLY_REFUTATION: Share = 1 / 2
-"""A refutation that took more than this part of the arm's work so far halves the stride."""
 RETREAT_AFTER: float = 1 / 3
 """The arm retreats to a smaller candidate once an attempt has taken this part of its earlier
 work."""
@@ -60,23 +59,18 @@ ANNEALING_GRACE: float = 100
 
 # The weights of the arms that climb or hold the top candidate.
 
-WINNER_BONUS: float = 5
+WINNER_BONUS: float = 30
 """Extra weight for the arm that raised the lower bound last. More exploits a lead, and delays the
 arm that would win the next candidate."""
-EARLIER_WINNER_BONUS: float = 2
-"""Extra weight for other arms that have raised the lower bound."""
-MIN_COMPLETE_SHARE: Share = 0.06
-"""The least share of a complete strategy of weight 1. One that trails on easy candidates can still
-be a hundred times faster on the next."""
-TOP_ARM_GAP_PENALTY: float = 2
-"""An arm on the top candidate has its weight divided by 1 + this * the gap, as the top candidate of
-a wide gap is unlikely to be refuted."""
+MIN_SHARE: Share = 0.04
+"""The least share of a climbing arm of weight 1 or more. A lighter one gets less in proportion. One
+that trails on easy candidates can still be a hundred times faster on the next."""
 TRUSTED_ESTIMATE_WORK: float = 30
 """After this work, a tree's estimate of its progress scales its arm's weight. Earlier estimates are
 mostly noise."""
-MIN_PROGRESS_FACTOR: float = 0.5
+MIN_PROGRESS_FACTOR: float = 0.25
 """The factor for a tree that looks endless. Less would starve a tree whose estimate is wrong."""
-MAX_PROGRESS_FACTOR: float = 6
+MAX_PROGRESS_FACTOR: float = 30
 """The factor for a tree that looks nearly closed. More would let a wrong estimate take over the
 run."""
 

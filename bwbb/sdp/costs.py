@@ -16,6 +16,11 @@ SIGN_ITERATIONS = 50
 VALUE_ITERATIONS = 500
 """What it usually needs to find the value to USUAL_ACCURACY."""
 USUAL_ACCURACY = 0.005
+TWO_ENDS_ITERATIONS = 20
+TWO_ENDS_RANK = 0.06
+"""The SDP of the two ends usually takes this many iterations, at this part of its order as rank."""
+TWO_ENDS_ENTRY_BYTES = 80
+"""For each pair of vertices: its solver, the earlier one that it starts from, and its proof."""
 MOSEK_ROUNDS = 5
 CUTS_PER_ROW = 6
 """Sign constraints that one of MOSEK's rounds adds, for each row of Y."""
@@ -56,6 +61,23 @@ def footprint(
     if accuracy is None:
         return Footprint(order, peak, SIGN_ITERATIONS * each + check_work(order))
     return Footprint(order, peak, VALUE_ITERATIONS * math.sqrt(USUAL_ACCURACY / accuracy) * each)
+
+
+def two_ends_footprint(vertices: int) -> Footprint:
+    """Of a candidate that is well below the limit, as the first usually is."""
+    each = two_ends_iteration_work(vertices, TWO_ENDS_RANK * vertices)
+    work = TWO_ENDS_ITERATIONS * each + two_ends_proof_work(vertices)
+    return Footprint(vertices, TWO_ENDS_ENTRY_BYTES * vertices**2, work)
+
+
+def two_ends_iteration_work(order: int, vectors: float) -> float:
+    """With this many eigenvectors followed for each of its two matrices."""
+    products = 1.1e-7 * order**2 * vectors + 4e-7 * order * vectors**2
+    return 0.8 + 3e-6 * order**2 + products + 5e-4 * vectors**2
+
+
+def two_ends_proof_work(order: int) -> float:
+    return 4 + 1.2e-4 * order**2 + 1.5e-8 * order**3
 
 
 def spectrum_work(dimension: int) -> float:

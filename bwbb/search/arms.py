@@ -41,7 +41,7 @@ class Arm:
     """The sum over its tasks of the work divided by its share. The earliest arm goes next."""
     work: float = 0
     won_at: float = 0
-    """The run's work when this arm last moved a bound."""
+    """The work on the component when this arm last moved a bound."""
     candidate: int | None = None
     candidate_work: float = 0
     """The work that it has spent on its present candidate."""
@@ -51,7 +51,8 @@ class Arm:
     next_candidate: int | None = None
     """The largest candidate that it expects to refute without branching, if it picks them."""
     ceiling: int = NO_CEILING
-    """The least candidate that it is known not to refute."""
+    """The least candidate that it has given up on: its model there has a solution, or does not
+    fit."""
     slot: str | None = None
     """Where its last task ran, if it picks its candidates. That slot holds its warm start."""
 
@@ -64,9 +65,9 @@ class Arm:
         tree = self.tree
         return bool(tree and tree.open and tree.nodes and tree.candidate == self.candidate)
 
-    def is_exhausted(self, lowest: int) -> bool:
-        """Whether it expects to refute no open candidate without branching."""
-        return self.next_candidate is not None and self.next_candidate < lowest
+    def is_exhausted(self, candidate: int) -> bool:
+        """Whether it expects to need branching for this candidate and all larger ones."""
+        return self.next_candidate is not None and self.next_candidate < candidate
 
     def aim(self, lowest: int, highest: int) -> int | None:
         """Keep or choose a candidate among the open ones. Return None if it can refute none."""
@@ -76,7 +77,7 @@ class Arm:
         if self.role is Role.HOLDS_TOP:
             self.candidate = highest
         elif self.candidate is None or not lowest <= self.candidate <= highest:
-            if self.next_candidate is None:
+            if self.next_candidate is None:  # The upper half of the gap is likely to be feasible.
                 self.candidate = min(lowest + self.stride, (lowest + highest) // 2)
             else:
                 self.candidate = max(lowest, min(self.next_candidate, highest))
@@ -84,10 +85,10 @@ class Arm:
         return self.candidate
 
     def adapt_stride(self, entry_cost: float) -> None:
-        """Lengthen the stride after a cheap refutation, and shorten it after a costly one."""
+        """Lengthen the stride after a cheap refutation, and shorten it after any other."""
         if self.candidate_work <= max(entry_cost / 2, tuned.CHEAP_REFUTATION * self.work):
             self.stride = 2 * self.stride + 1
-        elif self.candidate_work > max(entry_cost, tuned.COSTLY_REFUTATION * self.work):
+        else:
             self.stride //= 2
 
     def retreat_if_stuck(self, lowest: int, entry_cost: float) -> None:

@@ -30,6 +30,7 @@ class _Running:
     assignment: Assignment
     slot: str
     work: float
+    cores: int
 
 
 class Dispatcher:
@@ -39,6 +40,7 @@ class Dispatcher:
         self._limits, self._warn = limits, warn
         self._timeout = Timeout(limits.seconds_left)
         self._run = uuid.uuid4().hex
+        self._is_local = not context.options.scheduler
         self._pool: WorkerPool
         if scheduler := context.options.scheduler:
             from bwbb.workers.cluster import ClusterPool
@@ -72,6 +74,8 @@ class Dispatcher:
         }
         busy = {running.slot for running in self._running.values()}
         for slot, executor in slots.items():
+            if sum(running.cores for running in self._running.values()) >= len(slots):
+                break
             if slot in busy or not (assignment := portfolio.assign(slot, slots.keys())):
                 continue
             if assignment.tree and not assignment.tree.open:
@@ -84,6 +88,9 @@ class Dispatcher:
                 else treeless_jobs[assignment.arm, slot],
                 work=self._task_work(task, len(slots)),
                 seed=hash((task.seed, next(self._serial))) % 2**63,
+                cores=min(
+                    task.strategy.method.useful_cores(task), len(slots) if self._is_local else 1
+                ),
                 timeout=self._timeout,
                 run=self._run,
                 live_jobs=frozenset([*treeless_jobs.values(), *map(_job_name, started)]),
@@ -96,7 +103,7 @@ class Dispatcher:
             portfolio.charge(assignment.arm, task.work)
             perform = jobs.perform if slot == THREAD_SLOT else jobs.perform_remotely
             future = executor.submit(perform, task)
-            self._running[future] = _Running(portfolio, assignment, slot, task.work)
+            self._running[future] = _Running(portfolio, assignment, slot, task.work, task.cores)
         return None
 
     def _task_work(self, task: Task, slots: int) -> float:

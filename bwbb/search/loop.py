@@ -132,17 +132,25 @@ class CandidateLoop:
     def _describe(self, portfolio: Portfolio, assignment: Assignment) -> Task:
         arm, tree, entry = assignment.arm, assignment.tree, assignment.entry
         candidates = self._candidates()
-        self.reporter.trying(
-            tree.candidate if tree else candidates[-1], self._description(assignment)
-        )
+        if self.reporter.is_due:
+            candidate, activity = (
+                tree.candidate if tree else candidates[-1],
+                self._description(assignment),
+            )
+            nodes = self.context.stats.nodes
+            self.reporter.trying(candidate, activity, nodes, portfolio.work_to_next_bound())
         # A resumed run gets new random numbers, so that it does not repeat the earlier trials.
         seed = hash((self.context.options.seed, portfolio.earlier_work))
-        learnt_state = portfolio.learnt_state.get(arm.strategy)
         if tree and entry:
-            return replace(tree.task(entry), seed=seed, learnt_state=learnt_state)
-        subproblem = self.context.subproblem(arm.strategy, arm.component, candidates[0])
-        task = Task(
-            **vars(subproblem), seed=seed, highest=candidates[-1], learnt_state=learnt_state
+            task = tree.task(entry)
+        else:
+            task = Task(**vars(self.context.subproblem(arm.strategy, arm.component, candidates[0])))
+        task = replace(
+            task,
+            seed=seed,
+            lowest=candidates[0],
+            highest=candidates[-1],
+            learnt_state=portfolio.learnt_state.get(arm.strategy),
         )
         if arm.strategy.method.proves:
             return task

@@ -6,6 +6,7 @@ its share of the work. `shares.py` sets the shares, and `arms.py` chooses the ca
 """
 
 import logging
+import math
 from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,8 @@ from bwbb.search.tree import Context, OpenNode, Tree, name_suffix, tree_name
 
 REPROVING_WEIGHT = 30
 """An arm that must prove a cached bound again gets nearly all the work, as it will succeed."""
+MIN_ESTIMATED_PROGRESS = 1e-3
+"""A user is given no estimate from a tree that has closed less than this part of itself."""
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +50,7 @@ class Portfolio:
     """The arms and the open trees of one component."""
 
     def __init__(self, context: Context, component: Component, proving: bool) -> None:
+        """Unless `proving`, it only seeks orders."""
         self.component = component
         self.work = 0.0
         self.learnt_state: dict[Strategy, Any] = {}
@@ -127,6 +131,15 @@ class Portfolio:
         work = 1 + self.work + self.earlier_work
         return Standings(self.arms, self._winner, work, self._lowest, self._highest).share(arm)
 
+    def work_to_next_bound(self) -> float | None:
+        """The run's work until the first tree closes, by the trees' own estimates."""
+        estimates = [
+            tree.work_left / min(1, sum(self.share(arm) for arm in self.arms if arm.tree is tree))
+            for tree in self.trees
+            if tree.has_estimate and tree.progress >= MIN_ESTIMATED_PROGRESS
+        ]
+        return min(estimates, default=None)
+
     def record(self, assignment: Assignment, outcome: Outcome) -> None:
         """Take what a task has found into its tree and its arm."""
         arm, tree = assignment.arm, assignment.tree
@@ -180,7 +193,7 @@ class Portfolio:
         now = self._virtual_time
         arm = Arm(strategy, self.component, Role.of(strategy), weight, now, stride=stride)
         if predecessors_candidate:
-            expected = int(tuned.SUCCESSOR_GAIN * predecessors_candidate)
+            expected = math.ceil(tuned.SUCCESSOR_GAIN * predecessors_candidate)
             arm.next_candidate = min(self._lowest, expected)
         if strategy.method.complete:
             later = now + tuned.TOP_ARM_DELAY / weight
@@ -235,6 +248,7 @@ class Portfolio:
             arm.retreat_if_stuck(self._lowest, entry_cost)
 
     def _precedence(self, arm: Arm) -> tuple[bool, float]:
+        """Tests may make depth-first search a last resort, so that other methods get to prune."""
         is_last_resort = arm.strategy.method.complete and not self._context.options.depth_first
         return is_last_resort, arm.virtual_time
 

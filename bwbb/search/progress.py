@@ -37,10 +37,18 @@ class Reporter:
         _, lower, upper = self.history[-1]
         self._progress(Progress(self._limits.seconds, lower, upper, None, activity))
 
-    def trying(self, candidate: int, activity: str) -> None:
-        if (seconds := self._limits.seconds) > self._reported + REPORT_SECONDS:
-            self._reported, (_, lower, upper) = seconds, self.history[-1]
-            self._progress(Progress(seconds, lower, upper, candidate, activity))
+    @property
+    def is_due(self) -> bool:
+        return self._limits.seconds > self._reported + REPORT_SECONDS
+
+    def trying(self, candidate: int, activity: str, nodes: int, work_left: float | None) -> None:
+        """`work_left` is the estimate for the next lower bound. It is timed at the run's pace."""
+        seconds, (_, lower, upper) = self._limits.seconds, self.history[-1]
+        self._reported = seconds
+        left = None if work_left is None else work_left * seconds / max(1, self._limits.work)
+        self._progress(
+            Progress(seconds, lower, upper, candidate, activity, nodes=nodes, seconds_left=left)
+        )
 
     def warn(self, warning: str) -> None:
         if warning not in self._warned:

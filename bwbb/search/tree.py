@@ -110,6 +110,11 @@ class Tree:
         return max(0.0, 1 - sum(entry.node.share for entry in self.open))
 
     @property
+    def has_estimate(self) -> bool:
+        """Whether `progress` is worth heeding. Only a complete method estimates it."""
+        return self.strategy.method.complete and self.work > tuned.TRUSTED_ESTIMATE_WORK
+
+    @property
     def work_left(self) -> float:
         """The work that the rest would take, at the pace of the closed part."""
         return self.work / max(self.progress, 1e-9) - self.work

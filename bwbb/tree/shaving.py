@@ -16,7 +16,7 @@ from bwbb.graphs.distances import Bits
 from bwbb.graphs.graph import Graph, Integers, Table
 from bwbb.kernels import helper, kernel
 from bwbb.kernels.vectors import LANES, accumulate, count_union, first_below
-from bwbb.model.certificate import FAILED, SHAVE
+from bwbb.model.certificate import FAILED, HALL_INTERVAL, SHAVE
 from bwbb.parameters import depth_first as tuned
 from bwbb.tree import propagation
 from bwbb.tree.balls import Balls
@@ -81,10 +81,14 @@ def shaving_step(
     before = node.deadlines(graph.vertices)
     after, propagator = before.copy(), Propagator.of(graph, candidate)
     budget = int(max(work, tuned.MIN_SHAVING_WORK) * propagation.STEPS_PER_UNIT)
-    status = shave(propagator, Shaver.of(graph, balls), budget, after)
+    shaver = Shaver.of(graph, balls)
+    status = shave(propagator, shaver, budget, after)
     work = 0.2 + int(propagator.meter.steps) / propagation.STEPS_PER_UNIT
     if status == DEAD:
         return work, Step.of_tokens([[SHAVE, FAILED]])
+    if status == HALL_VIOLATED:
+        leaf = [HALL_INTERVAL, shaver.conflict.hall_first, shaver.conflict.hall_last]
+        return work, Step.of_tokens([[SHAVE, *leaf] if len(balls) else leaf])
     if np.array_equal(before, after):
         return None
     return work, Step.of_tokens([[SHAVE], []], [Node.single(after, node.share, node.symmetric)], 0)

@@ -47,7 +47,8 @@ class _Clauses(Method):
         return tuned.MIN_SOLVING_WORK + 4 * clauses / CLAUSES_PER_UNIT
 
     def opening(self, subproblem: Subproblem, highest: int) -> Opening:
-        return Opening(stride=(highest - subproblem.candidate) // tuned.FIRST_STRIDE_DIVISOR)
+        weight = tuned.REGULAR_WEIGHT if subproblem.component.graph.is_regular else tuned.WEIGHT
+        return Opening((highest - subproblem.candidate) // tuned.FIRST_STRIDE_DIVISOR, weight)
 
     def account(self, _: Subproblem, outcome: Outcome | None, cache: Cache, stats: Stats) -> None:
         if outcome and outcome.step and outcome.step.leaf:

@@ -37,9 +37,12 @@ class _DepthFirst(Method):
         return ENTRY_WORK + graph.edges / ENTRY_EDGES_PER_UNIT
 
     def opening(self, subproblem: Subproblem, highest: int) -> Opening:
-        if not balls.will_fit(subproblem.component.graph, subproblem.candidate, subproblem.memory):
+        graph, strategy = subproblem.component.graph, subproblem.strategy
+        if not balls.will_fit(graph, subproblem.candidate, subproblem.memory):
             return Opening(weight=tuned.UNSHAVED_WEIGHT)
-        if subproblem.strategy == STRONG_BRANCHING:
+        # A regular graph may be symmetric, and then one choice of the first vertex stands for many.
+        suits_symmetry = strategy == ONE_END_THEN_STRONG_BRANCHING and graph.is_regular
+        if strategy == STRONG_BRANCHING or suits_symmetry:
             return Opening(weight=tuned.STRONG_BRANCHING_WEIGHT)
         return Opening(weight=tuned.END_FILLING_WEIGHT)
 

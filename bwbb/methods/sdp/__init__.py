@@ -1,4 +1,4 @@
-"""Closes nodes by duals of the k-partition SDP."""
+"""Closes nodes by duals of an SDP: first that of the two ends, then the k-partition models."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,8 +10,9 @@ from bwbb.model.partition import Partition
 from bwbb.options import Options
 from bwbb.parameters import memory_shares
 from bwbb.parameters import sdp as tuned
+from bwbb.parameters import two_ends as two_ends_tuned
 from bwbb.results import Stats
-from bwbb.sdp.costs import footprint
+from bwbb.sdp.costs import footprint, two_ends_footprint
 
 
 def partition_of(subproblem: Subproblem) -> Partition | None:
@@ -58,27 +59,42 @@ class CacheRelay:
 
 class _Sdp(Method):
     def strategies(self, options: Options) -> list[Strategy]:
-        return STRATEGIES if self.name in options.prune else []
+        if self.name not in options.prune:
+            return []
+        # MOSEK has no lean form of the two ends, and a user who asks for it gets nothing else.
+        return STRATEGIES if options.sdp_solver == "mosek" else [TWO_ENDS, *STRATEGIES]
 
     def strategy(self, first: int, second: int) -> Strategy:
-        return PartitionStrategy(self, first, second)
+        return PartitionStrategy(self, first, second) if first else TWO_ENDS
 
     def start(self, task: Task) -> Job:
+        if task.strategy == TWO_ENDS:
+            from bwbb.methods.sdp.two_ends import TwoEndsJob
+
+            return TwoEndsJob(task)
         from bwbb.methods.sdp.job import SdpJob  # Importing SciPy is slow.
 
         return SdpJob(task)
 
     def description(self, subproblem: Subproblem) -> str:
+        if subproblem.strategy == TWO_ENDS:
+            return "the SDP of the two ends"
         partition = partition_of(subproblem)
         return f"the {partition.blocks if partition else 0}-partition SDP"
 
     def entry_cost(self, subproblem: Subproblem) -> float | None:
+        graph, memory = subproblem.component.graph, int(memory_shares.SDP * subproblem.memory)
+        if subproblem.strategy == TWO_ENDS:
+            needs = two_ends_footprint(graph.vertices)
+            return needs.work if needs.fits(memory) else None
         if (partition := partition_of(subproblem)) is None:
             return None
-        needs = footprint(subproblem.component.graph, partition, subproblem.options.sdp_solver)
-        if not needs.fits(int(memory_shares.SDP * subproblem.memory)):
-            return None
-        return tuned.MIN_SOLVING_WORK + needs.work
+        needs = footprint(graph, partition, subproblem.options.sdp_solver)
+        return tuned.MIN_SOLVING_WORK + needs.work if needs.fits(memory) else None
+
+    def useful_cores(self, subproblem: Subproblem) -> int:
+        is_large = subproblem.component.graph.vertices >= two_ends_tuned.MIN_PARALLEL_VERTICES
+        return 2 if subproblem.strategy == TWO_ENDS and is_large else 1
 
     def opening(self, subproblem: Subproblem, highest: int) -> Opening:
         """The SDP replaces search by counting, which pays most when the band is wide."""
@@ -87,7 +103,7 @@ class _Sdp(Method):
         return Opening(int(tuned.FIRST_STRIDE * lowest), tuned.MAX_WEIGHT * breadth)
 
     def load(self, task: Task, cache: Cache) -> Any:
-        if task.is_root and (partition := partition_of(task)):
+        if task.strategy != TWO_ENDS and task.is_root and (partition := partition_of(task)):
             return cache.load_relaxation(
                 task.component.graph, partition.sizes, partition.reach, "distances"
             )
@@ -111,6 +127,8 @@ class _Sdp(Method):
 
 
 SDP = _Sdp("sdp", picks_candidates=True, max_arms=1)
+TWO_ENDS = Strategy(SDP)
+"""It is stored with a reach of 0, which no partition has."""
 STRATEGIES: list[Strategy] = [
     PartitionStrategy(SDP, reach=1),
     PartitionStrategy(SDP, reach=1, fewer_blocks=1),

@@ -1,8 +1,8 @@
 """Projection on the face: the positive semidefinite Y with TY = 0 and the trace of a partition.
 
-T holds the equations that each vertex has one block, and each block its size (docs/sdp.md). A sparse
-basis satisfies the first kind. The few of the second kind are the "barred" directions, which are
-projected out of every vector.
+T holds the equations that each vertex has one block, and each block its size (docs/sdp.md). A
+sparse basis satisfies the first kind. The few of the second kind are the "barred" directions, which
+are projected out of every vector.
 """
 
 import numpy as np

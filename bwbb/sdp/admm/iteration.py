@@ -114,8 +114,8 @@ class Admm:
     def point(self) -> Point:
         """The iterate, with S shifted so that C - S is positive semidefinite on the face.
 
-        The shift adds a multiple of |Dy|^2 - trace to y'Sy, written with y_i in place of y_i^2. That
-        is zero for every partition, and moves the least eigenvalue into S[0, 0].
+        The shift adds a multiple of |Dy|^2 - trace to y'Sy, written with y_i in place of y_i^2.
+        That is zero for every partition, and moves the least eigenvalue into S[0, 0].
         """
         relaxation, dual, squared_scales = (
             self.relaxation,
