@@ -18,6 +18,7 @@ __all__ = [
     "Stats",
     "Verdict",
     "band",
+    "bandwidth",
     "bound",
     "decide",
     "generate",
@@ -30,7 +31,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from bwbb.api.banding import band
+    from bwbb.api.banding import band, bandwidth
     from bwbb.api.graphs import generate, info, read, verify
     from bwbb.api.relaxing import bound, relax
     from bwbb.api.solving import decide, reorder, solve
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 else:
     # Names load on first use, so that `bwbb --help` and the checker need not import the rest.
     _HOMES = {
-        "api.banding": ("band",),
+        "api.banding": ("band", "bandwidth"),
         "api.graphs": ("generate", "info", "read", "verify"),
         "api.relaxing": ("bound", "relax"),
         "api.solving": ("decide", "reorder", "solve"),

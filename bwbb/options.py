@@ -32,6 +32,8 @@ class Options:
     """Whether a certificate is verified before it is handed over."""
 
     verbose: bool = False
+    interrupt: str = "return"
+    """With "raise", a call that Ctrl-C has ended raises KeyboardInterrupt once it has saved."""
     parameters: Overrides = ()
     """Tuned numbers that are overridden for an experiment."""
 
@@ -57,6 +59,8 @@ class Options:
         if self.sdp_solver not in SDP_SOLVERS:
             choices = ", ".join(SDP_SOLVERS)
             raise InputError(f"--sdp-solver must be one of {choices}, not {self.sdp_solver!r}")
+        if self.interrupt not in ("return", "raise"):
+            raise InputError(f'interrupt must be "return" or "raise", not {self.interrupt!r}')
         for name in self.prune:
             if name not in PRUNERS:
                 raise InputError(f"--prune takes sdp, clauses, both or none, not {name!r}")

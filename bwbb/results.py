@@ -1,14 +1,25 @@
 """What a search reports while it runs and when it ends."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+import html
+import json
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 from bwbb.graphs.graph import Integers, invert
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Objective = Literal["bandwidth", "profile", "below + above"]
 Status = Literal[
     "optimal", "time_limit", "work_limit", "gap_limit", "interrupted", "heuristic", "decided"
 ]
+
+
+def as_json(value: Any) -> Any:
+    """What stands in JSON for a value that it has no form for."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 @dataclass
@@ -44,6 +55,13 @@ class Stats:
     def of(self, method: str) -> MethodStats:
         return self.methods.setdefault(method, MethodStats())
 
+    def add(self, other: "Stats") -> None:
+        pairs = [(self, other), *((self.of(name), each) for name, each in other.methods.items())]
+        for total, part in pairs:
+            for name, count in vars(part).items():
+                if name != "methods":
+                    setattr(total, name, getattr(total, name) + count)
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -69,9 +87,12 @@ class Progress:
     """A rough estimate of the time until the lower bound next rises, if there is one."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """`lower <= bandwidth <= upper`, and `A[order][:, order]` has bandwidth `upper`."""
+    """`lower <= bandwidth <= upper`, and `A[order][:, order]` has bandwidth `upper`.
+
+    With `separate`, the bounds and `given_bandwidth` are of `below + above`, and `order` is empty.
+    """
 
     vertices: int
     """The number of vertices, or rows."""
@@ -85,19 +106,19 @@ class Result:
     """The bandwidth of `order`."""
     status: Status
     """Why the run ended."""
-    order: Integers = field(repr=False)
+    order: Integers
     """The vertex at each position, counted from 0."""
     lower_reason: str
     """What proves `lower`, in words."""
     upper_reason: str
     """What found `order`, in words."""
     seconds: float
-    """The wall time, reading included."""
+    """The wall time, from the start of reading to the end of the search."""
     stats: Stats
     """Where the work went."""
-    history: tuple[tuple[float, int, int], ...] = field(repr=False)
+    history: tuple[tuple[float, int, int], ...]
     """(seconds, lower, upper) each time that a bound moved."""
-    labels: Sequence[Hashable] | None = field(default=None, repr=False)
+    labels: Sequence[Hashable] | None = None
     """`labels[v]` names vertex v, where the input names its vertices."""
     notes: tuple[str, ...] = ()
     """What the reader dropped or assumed."""
@@ -107,6 +128,81 @@ class Result:
     """The sum over the rows of the distance from the first entry to the diagonal."""
     given_profile: int = 0
     """The profile in the order of the input."""
+    name: str = ""
+    """The path of the input, or a description of the object."""
+    objective: Objective = "bandwidth"
+    """What the order keeps small."""
+    check_seconds: float = 0.0
+    """The further time that writing and checking the certificate took."""
+    row_order: Integers | None = None
+    """With `separate`, the row at each position."""
+    column_order: Integers | None = None
+    """With `separate`, the column at each position."""
+    below: int | None = None
+    """With `separate`, the diagonals of `A[row_order][:, column_order]` under the main one."""
+    above: int | None = None
+    """With `separate`, the diagonals over the main one."""
+
+    def __repr__(self) -> str:
+        fields = f"lower={self.lower}, upper={self.upper}, status={self.status!r}"
+        if self.objective == "profile":
+            fields = f"profile={self.profile}, {fields}"
+        elif self.row_order is not None:
+            fields += f", below={self.below}, above={self.above}"
+        return f"Result({fields}, vertices={self.vertices})"
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "graph": f"{self.name}: {self.vertices:,} vertices, {self.edges:,} edges",
+            "status": f"{self.status}, after {self.seconds:.1f} s",
+            "upper": f"{self.upper} ({self.given_bandwidth} as given): {self.upper_reason}",
+            "lower": f"{self.lower}: {self.lower_reason}",
+        }
+        if self.row_order is None:
+            rows["profile"] = f"{self.profile:,} ({self.given_profile:,} as given)"
+        else:
+            rows["below, above"] = f"{self.below}, {self.above}"
+        if self.notes:
+            rows["notes"] = " ".join(self.notes)
+        cell = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'
+        body = "".join(cell.format(key, html.escape(text)) for key, text in rows.items())
+        # These classes keep MathJax from reading dollar signs in a name as a formula.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        keys = "vertices edges given_bandwidth lower upper gap profile given_profile status"
+        fields = {"file": self.name, **{key: getattr(self, key) for key in keys.split()}}
+        fields |= {"lower_reason": self.lower_reason, "upper_reason": self.upper_reason}
+        fields |= {"seconds": round(self.seconds, 3), "check_seconds": round(self.check_seconds, 3)}
+        fields |= {"stats": asdict(self.stats), "outside_band": self.outside_band}
+        # The long lists come last, so that the start of the line can be read.
+        fields |= {"notes": list(self.notes), "order": self.order.tolist()}
+        if self.row_order is not None and self.column_order is not None:
+            fields |= {"order": None, "profile": None, "given_profile": None}
+            fields |= {"below": self.below, "above": self.above}
+            fields |= {
+                "row_order": self.row_order.tolist(),
+                "column_order": self.column_order.tolist(),
+            }
+        if self.labels is not None:
+            fields["labels"] = json.loads(json.dumps(self.labels, default=as_json))
+        return fields
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure like that of `--plot`."""
+        draw: Callable[[Result], Figure] | None = vars(self).get("_draw")
+        if draw is None:
+            raise ValueError("a copy of a result does not hold the graph, so it cannot be drawn")
+        return draw(self)
+
+    @property
+    def ordered_labels(self) -> list[Hashable]:
+        """The vertices' names by position: what NetworkX takes as `nodelist`."""
+        if self.row_order is not None:
+            raise ValueError("separate orders have no one order: use row_order and column_order")
+        order = self.order.tolist()
+        return order if self.labels is None else [self.labels[vertex] for vertex in order]
 
     @property
     def gap(self) -> float | None:

@@ -1,7 +1,9 @@
 """Checks the types of a caller's arguments, so that a mistake is named before any work starts."""
 
+import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,6 +11,8 @@ from bwbb import parameters
 from bwbb.cache import parse_size
 from bwbb.errors import InputError
 from bwbb.options import Options
+
+_UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 
 
 def require(name: str, value: object, kind: Any, words: str) -> None:
@@ -36,10 +40,10 @@ def require_paths(**paths: object) -> None:
 
 
 def options(
-    time_limit: float | None = None,
-    work_limit: int | None = None,
+    time_limit: float | str | None = None,
+    work_limit: float | None = None,
     threads: int = 1,
-    seed: int = 0,
+    seed: int | None = 0,
     sdp_solver: str = Options.sdp_solver,
     prune: str | Iterable[str] = Options.prune,
     scheduler: str | None = None,
@@ -48,6 +52,7 @@ def options(
     check: bool = True,
     gap: float | None = None,
     verbose: bool = False,
+    interrupt: str = "return",
     parameter: Mapping[str, object] | None = None,
 ) -> Options:
     require("scheduler", scheduler, str | None, "an address such as 'tcp://host:8786'")
@@ -56,10 +61,10 @@ def options(
     require("verbose", verbose, bool, "True or False")
     require("parameter", parameter, Mapping | None, "a dictionary of names and values")
     return Options(
-        time_limit=None if time_limit is None else real("time_limit", time_limit),
-        work_limit=None if work_limit is None else whole("work_limit", work_limit),
+        time_limit=_seconds(time_limit),
+        work_limit=_work(work_limit),
         threads=whole("threads", threads),
-        seed=whole("seed", seed),
+        seed=int.from_bytes(os.urandom(4)) if seed is None else whole("seed", seed),
         sdp_solver=sdp_solver,
         prune=_pruners(prune),
         scheduler=scheduler,
@@ -67,6 +72,7 @@ def options(
         check=check,
         gap=None if gap is None else real("gap", gap),
         verbose=verbose,
+        interrupt=interrupt,
         parameters=parameters.checked(parameter or {}),
     )
 
@@ -75,6 +81,26 @@ def size_in_bytes(memory_limit: int | str | None) -> int | None:
     if isinstance(memory_limit, str):
         return parse_size(memory_limit, "--memory-limit")
     return None if memory_limit is None else whole("memory_limit", memory_limit)
+
+
+def _seconds(time_limit: float | str | None) -> float | None:
+    if isinstance(time_limit, str):
+        number, unit = time_limit.strip().lower(), 1
+        if match := re.fullmatch(r"(.*[\d.]) *(s|m|min|h|d)", number):
+            number, unit = match[1], _UNIT_SECONDS[match[2][0]]
+        try:
+            time_limit = unit * float(number)
+        except ValueError:
+            raise InputError(
+                f"--time-limit must be a time such as 90, 5m or 2h, not {time_limit!r}"
+            ) from None
+    return None if time_limit in (None, math.inf) else real("time_limit", time_limit)
+
+
+def _work(work_limit: float | None) -> int | None:
+    if isinstance(work_limit, float) and work_limit.is_integer():
+        return int(work_limit)
+    return None if work_limit in (None, math.inf) else whole("work_limit", work_limit)
 
 
 def _pruners(prune: str | Iterable[str]) -> tuple[str, ...]:

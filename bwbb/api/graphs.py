@@ -1,16 +1,19 @@
 """The public functions that do no search: they read, make and describe graphs, and check proofs."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union, Unpack
 
 import numpy as np
 
 from bwbb import formats
 from bwbb.api.arguments import options, real, require, whole
+from bwbb.api.boundary import public
 from bwbb.checker import verdict as checker
+from bwbb.checker.cores import Cores
 from bwbb.errors import InputError
 from bwbb.formats import Input
+from bwbb.formats.pattern import bipartite_of
 from bwbb.graphs import families
 from bwbb.graphs.graph import Graph
 from bwbb.results import Info
@@ -22,7 +25,15 @@ if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
 
 GraphLike: TypeAlias = Union[
-    PathLike, np.ndarray, "sparray", "spmatrix", "networkx.Graph", "meshio.Mesh", Input, Graph
+    PathLike,
+    np.ndarray,
+    "sparray",
+    "spmatrix",
+    "networkx.Graph",
+    "meshio.Mesh",
+    Iterable[tuple[Hashable, Hashable]],
+    Input,
+    Graph,
 ]
 
 
@@ -40,6 +51,7 @@ class Reading(TypedDict, total=False):
     constraints: bool
 
 
+@public
 def read(
     graph: GraphLike,
     *,
@@ -98,6 +110,7 @@ def read_with(graph: GraphLike, reading: Reading) -> Input:
     return read(graph, **reading)
 
 
+@public
 def generate(family: str, *arguments: int, shuffle: int | None = None) -> Input:
     """A graph such as `generate("torus", 7)`. `shuffle` is the seed of a random renumbering."""
     require("family", family, str, "a string")
@@ -109,6 +122,7 @@ def generate(family: str, *arguments: int, shuffle: int | None = None) -> Input:
     return Input(name, "generated", families.generate(family, numbers, shuffle=shuffle))
 
 
+@public
 def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
     """What was read, and what was dropped or assumed on the way."""
     from scipy.sparse.csgraph import connected_components
@@ -127,15 +141,26 @@ def info(graph: GraphLike, **reading: Unpack[Reading]) -> Info:
     )
 
 
+@public
 def verify(
     graph: GraphLike,
     certificate: PathLike,
     *,
     memory_limit: int | str | None = None,
+    threads: int = 1,
+    separate: bool = False,
+    progress: Callable[[float], None] | None = None,
     **reading: Unpack[Reading],
 ) -> checker.Verdict:
-    """Check a certificate against the graph, without search and without the cache."""
+    """Check a certificate against the graph, without search and without the cache.
+
+    `separate` must be as it was for `solve`. `progress` gets the part of a tree that has been
+    checked.
+    """
     require("certificate", certificate, str | os.PathLike, "a path")
-    return checker.verify(
-        read_with(graph, reading).graph, certificate, options(memory_limit=memory_limit).memory
-    )
+    require("separate", separate, bool, "True or False")
+    require("progress", progress, Callable | None, "a function")
+    checked, input = options(threads=threads, memory_limit=memory_limit), read_with(graph, reading)
+    cores = Cores(checked.threads, progress or (lambda _: None))
+    judged = bipartite_of(input) if separate else input.graph
+    return checker.verify(judged, certificate, checked.memory, cores, separate)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 
 from bwbb.api import arguments
 from bwbb.api.arguments import real, require, require_paths, whole
+from bwbb.api.boundary import public
 from bwbb.api.graphs import GraphLike, Reading
 from bwbb.api.run import Run
 from bwbb.cache import Cache
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from bwbb.sdp.drivers.request import SdpOptions
 
 
+@public
 def relax(
     graph: GraphLike,
     sizes: Sequence[int],
@@ -38,17 +40,18 @@ def relax(
     distances: bool = False,
     iterations: int = 2000,
     accuracy: float = 0.005,
-    time_limit: float | None = None,
-    work_limit: int | None = None,
+    time_limit: float | str | None = None,
+    work_limit: float | None = None,
     threads: int = 1,
-    seed: int = 0,
+    seed: int | None = 0,
     memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     export: PathLike | None = None,
     certificate: PathLike | None = None,
     check: bool = True,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
+    interrupt: Literal["return", "raise"] = "return",
     verbose: bool = False,
     parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
@@ -73,6 +76,7 @@ def relax(
         memory_limit=memory_limit,
         check=check,
         verbose=verbose,
+        interrupt=interrupt,
         parameter=parameter,
     )
     run = Run.start(
@@ -87,6 +91,7 @@ def relax(
     return request.relax(run, sizes, real("accuracy", accuracy), export)
 
 
+@public
 def bound(
     graph: GraphLike,
     blocks: int,
@@ -97,16 +102,17 @@ def bound(
     triangles: bool = False,
     distances: bool = False,
     iterations: int = 2000,
-    time_limit: float | None = None,
-    work_limit: int | None = None,
+    time_limit: float | str | None = None,
+    work_limit: float | None = None,
     threads: int = 1,
-    seed: int = 0,
+    seed: int | None = 0,
     memory_limit: int | str | None = None,
     cache: PathLike | None = None,
     sdp_solver: str = "auto",
     certificate: PathLike | None = None,
     check: bool = True,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
+    interrupt: Literal["return", "raise"] = "return",
     verbose: bool = False,
     parameter: Mapping[str, float] | None = None,
     **reading: Unpack[Reading],
@@ -125,6 +131,7 @@ def bound(
         memory_limit=memory_limit,
         check=check,
         verbose=verbose,
+        interrupt=interrupt,
         parameter=parameter,
     )
     run = Run.start(
@@ -151,6 +158,16 @@ class Request:
     def relax(
         self, run: Run, sizes: Sequence[int], accuracy: float, export: PathLike | None
     ) -> "RelaxResult":
+        return run.perform(
+            lambda run: self._relax(run, sizes, accuracy, export), shows_interval=False
+        )
+
+    def bound(self, run: Run, blocks: int) -> "BoundResult":
+        return run.perform(lambda run: self._bound(run, blocks), shows_interval=False)
+
+    def _relax(
+        self, run: Run, sizes: Sequence[int], accuracy: float, export: PathLike | None
+    ) -> "RelaxResult":
         from bwbb.sdp.drivers.export import export as write_model  # SciPy is slow to import.
         from bwbb.sdp.drivers.relax import relax as solve_relaxation
 
@@ -159,16 +176,18 @@ class Request:
             if export is not None:
                 write_model(graph, sizes, self.reach, export, options)
             result = solve_relaxation(graph, sizes, self.reach, accuracy, options)
+        _store(run, self.distances, result.bandwidth_lower or 0, result)
         if run.certificate is not None:
             blocked = np.argsort(result.blocks, kind="stable").astype(np.int32)
             _certify(run, self.distances, result.bandwidth_lower or 0, result, blocked)
         return replace(result, seconds=run.seconds)
 
-    def bound(self, run: Run, blocks: int) -> "BoundResult":
+    def _bound(self, run: Run, blocks: int) -> "BoundResult":
         from bwbb.sdp.drivers.bound import bound as bisect
 
         with self._sdp_options(run) as options:
             result = bisect(run.input.graph, blocks, self.reach, options)
+        _store(run, self.distances, result.lower, result)
         if run.certificate is not None:
             _certify(run, self.distances, result.lower, result)
         return replace(result, seconds=run.seconds)
@@ -186,7 +205,7 @@ class Request:
             run.progress(Progress(run.seconds, 0, given, candidate, activity))
 
         limit = options.time_limit
-        with run.in_effect(), Cache(run.cache, run.warn) as store:
+        with Cache(run.cache, run.warn) as store:
             try:
                 yield SdpOptions(
                     model=self.model,
@@ -210,6 +229,22 @@ class Request:
             store.save_order(graph, np.arange(graph.vertices), run.input.name)
 
 
+def _leaf(distances: bool, result: "BoundResult | RelaxResult") -> dict[str, Any]:
+    leaf = {"kind": "distance-dual", "sizes": result.sizes, "windows": False}
+    return leaf if distances else leaf | {"kind": "dual", "reach": result.r}
+
+
+def _store(run: Run, distances: bool, lower: int, result: "BoundResult | RelaxResult") -> None:
+    """Put the bound into the graph's interval in the cache, where `solve` starts from it."""
+    if run.cache is not None and result.dual and result.sizes:
+        from bwbb.search.resuming import store_refuted_root
+
+        reason = f"the {len(result.sizes)}-partition SDP refutes {lower - 1} (the root)"
+        with Cache(run.cache, run.warn) as cache:
+            leaf = _leaf(distances, result)
+            store_refuted_root(cache, run.input.graph, lower - 1, leaf, result.dual, reason)
+
+
 def _certify(
     run: Run, distances: bool, lower: int, result: "BoundResult | RelaxResult", *orders: Integers
 ) -> None:
@@ -224,13 +259,7 @@ def _certify(
     if result.dual:
         witness, token = {"kind": "tree", "candidate": lower - 1}, FAILED
         if windows.propagated(graph, lower - 1, windows.whole(graph.vertices)) is not None:
-            leaf: dict[str, Any] = {
-                "kind": "distance-dual",
-                "sizes": result.sizes,
-                "windows": False,
-            }
-            leaf |= {} if distances else {"kind": "dual", "reach": result.r}
-            token, leaves = LEAF, [(leaf, result.dual)]
+            token, leaves = LEAF, [(_leaf(distances, result), result.dual)]
         tokens = [token.to_bytes(4, "little")]
     elif lower:  # Any edge proves 1.
         witness = {"kind": "degree", "vertex": int(graph.degrees.argmax())}

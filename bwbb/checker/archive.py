@@ -46,6 +46,9 @@ class Archive:
             while chunk := stream.read(CHUNK_BYTES):
                 yield chunk
 
+    def size(self, name: str) -> int:
+        return self._member(name).file_size
+
     def read(self, name: str, most_bytes: int) -> bytes:
         if self._member(name).file_size > most_bytes:
             raise Oversized(f"member {name!r} is oversized: the limit is {most_bytes:,} bytes")

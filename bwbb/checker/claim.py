@@ -33,8 +33,9 @@ def read_claim(graph: Graph, archive: Archive) -> Claim:
     if version > VERSION:
         raise Rejection(f"the certificate has version {version}, which needs a newer bwbb")
     stated = record(fields.get("graph"), '"graph"')
-    if stated != identity(graph) or not {int, str}.issuperset(map(type, stated.values())):
-        raise Rejection("the certificate is for another graph")
+    for key, value in identity(graph).items():
+        if type(stated.get(key)) is not type(value) or stated[key] != value:
+            raise Rejection("the certificate is for another graph")
 
     final = graph.vertices - 1
     order = integers(fields, "order", 0, final)

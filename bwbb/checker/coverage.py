@@ -1,12 +1,15 @@
 """Checks that a tree's leaves cover every order, and justifies each use of symmetry."""
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
 from bwbb.checker import walk
 from bwbb.checker.metric import ball_table
 from bwbb.checker.rejection import Oversized, Rejection
+from bwbb.checker.skimming import Skim, skim
 from bwbb.graphs.graph import Graph, Integers
 from bwbb.system.machine import PROCESS_BYTES
 
@@ -14,6 +17,9 @@ WORK_PER_CALL = 10**7
 MAX_SAVED_DEADLINES = 2**26
 MAX_OPEN_SPLITS = 2**24
 MAX_BALL_BYTES = 2**29
+
+Part = tuple[int, int, int]
+"""The depth of the cut, which of the parts this walk is, and how many there are."""
 
 FAULTS = {
     walk.UNKNOWN_TOKEN: "its token cannot start a node",
@@ -28,11 +34,17 @@ FAULTS = {
 class TreeCheck:
     """One walk through a tree that is to refute `candidate`."""
 
-    def __init__(self, graph: Graph, candidate: int, memory: int = 2**62) -> None:
-        self._ball_bytes = min(MAX_BALL_BYTES, memory - PROCESS_BYTES)
+    def __init__(
+        self, graph: Graph, candidate: int, memory: int = 2**62, part: Part = (0, 0, 1)
+    ) -> None:
+        self._memory, (cut, self._index, self._parts) = memory, part
+        self._subtrees = 0
+        ball_bytes = min(MAX_BALL_BYTES, memory - PROCESS_BYTES)
+        self._balls = cache(lambda: ball_table(graph, candidate, ball_bytes))
+        self._lock = threading.Lock()
         self.graph, self.candidate = graph, candidate
         self._deadlines = np.full(2 * graph.vertices, graph.vertices - 1, dtype=np.int32)
-        self._state = walk.State(nodes=1)
+        self._state = walk.State(nodes=1, cut=cut if self._parts > 1 else 0)
         self._tokens = np.empty(0, dtype=np.int32)
         self._spare_bytes = b""
 
@@ -40,7 +52,15 @@ class TreeCheck:
     def nodes(self) -> int:
         return int(self._state.nodes)
 
-    def open_windows(self, chunks: Iterator[bytes]) -> Iterator[tuple[Integers, Integers]]:
+    def sharing_balls(self, part: Part) -> "TreeCheck":
+        """A walk through another part of the same tree."""
+        other = TreeCheck(self.graph, self.candidate, self._memory, part)
+        other._balls, other._lock = self._balls, self._lock
+        return other
+
+    def open_windows(
+        self, chunks: Iterator[bytes], is_abandoned: Callable[[], bool] = lambda: False
+    ) -> Iterator[tuple[Integers, Integers]]:
         """Yield (first, last) at each attached leaf. The rest of the tree is checked on the way."""
         graph, state, size = self.graph, self._state, self.graph.vertices
         # Each saved deadline and each split stands for a window that shrank, on one path.
@@ -62,14 +82,22 @@ class TreeCheck:
         )
         sets = walk.BallSets(np.empty((0, 0, 0), np.uint64), np.empty((0, 0), np.uint64))
         while True:
+            if is_abandoned():
+                raise Rejection("the check was abandoned")
             state.work = WORK_PER_CALL
             status = walk.walk(walker, sets, self._tokens)
             if status == walk.NEEDS_TOKENS:
                 self._read_more(chunks)
             elif status == walk.NEEDS_BALLS:
-                if (balls := ball_table(graph, self.candidate, self._ball_bytes)) is None:
+                with self._lock:
+                    balls = self._balls()
+                if balls is None:
                     raise self._fault("the graph is oversized for shaving", Oversized)
                 sets = walk.BallSets(balls, np.empty_like(balls[0]))
+            elif status == walk.AT_CUT:
+                self._subtrees += 1
+                if self._subtrees % self._parts != self._index:
+                    self._skip_first_child(walker, chunks)
             elif status == walk.AT_LEAF:
                 yield size - 1 - self._deadlines[1::2], self._deadlines[::2].copy()
             elif status == walk.AT_SYMMETRY:
@@ -84,6 +112,20 @@ class TreeCheck:
                 raise self._fault(
                     FAULTS[status], Oversized if status == walk.TOO_DEEP else Rejection
                 )
+
+    def _skip_first_child(self, walker: walk.Walker, chunks: Iterator[bytes]) -> None:
+        """Take the first child of the split just read as closed, since another part walks it."""
+        state, skimmed = self._state, Skim()
+        walker.wanted[walker.splits[state.depth - 1, 0]] = walk.IDLE
+        state.head, state.phase = state.tail, walk.CLOSED
+        while True:
+            skimmed.cursor = state.cursor
+            skim(self._tokens, self.graph.vertices, skimmed, np.zeros(1, np.int64))
+            state.cursor = skimmed.cursor
+            if skimmed.depth < 0:
+                break
+            self._read_more(chunks)
+        state.nodes += skimmed.nodes - 1
 
     def _read_more(self, chunks: Iterator[bytes]) -> None:
         chunk = next(chunks, None)

@@ -51,11 +51,15 @@ def export_clauses(
     return written
 
 
-def _write(path: Path, text: Iterator[str]) -> None:
+def make_folder(folder: Path) -> None:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path.parent}: cannot be made a folder: {error.strerror}") from None
+        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+
+
+def _write(path: Path, text: Iterator[str]) -> None:
+    make_folder(path.parent)
     with replacing(path) as file:
         file.writelines(map(str.encode, text))
 

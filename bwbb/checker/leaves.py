@@ -132,12 +132,17 @@ def formula_size(graph: Graph, first: Integers, last: Integers, cuts: list[int])
     return int(clauses) if clauses <= MAX_CLAUSES else None
 
 
-def attached_leaves(tree: TreeCheck, archive: Archive, memory: int) -> Iterator[Leaf]:
-    """Walk the whole tree, and yield its attached leaves unchecked."""
-    room = len(archive.members) * (1024 + 16 * tree.graph.vertices)
+def leaf_descriptions(graph: Graph, archive: Archive) -> list[object]:
+    room = len(archive.members) * (1024 + 16 * graph.vertices)
     descriptions = archive.read_json(LEAVES, min(room, MAX_LIST_BYTES))
     if not isinstance(descriptions, list):
         raise Rejection(f"{LEAVES} must be a JSON list")
+    return descriptions
+
+
+def attached_leaves(tree: TreeCheck, archive: Archive, memory: int) -> Iterator[Leaf]:
+    """Walk the whole tree, and yield its attached leaves unchecked."""
+    descriptions = leaf_descriptions(tree.graph, archive)
     index = 0
     for first, last in tree.open_windows(archive.chunks(TREE)):
         if index == len(descriptions):

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from bwbb.checker.archive import Archive, open_archive
 from bwbb.checker.cheap import CHEAP_KINDS, proven_by_gamma
 from bwbb.checker.claim import Claim, read_claim
+from bwbb.checker.cores import ONE_CORE, Cores
 from bwbb.checker.rejection import Oversized, Rejection, integer
+from bwbb.checker.separate import separate_interval
 from bwbb.graphs.graph import Graph
+from bwbb.model.certificate import SEPARATE
 from bwbb.system.atomic import PathLike
 from bwbb.system.machine import available_memory
 
@@ -31,30 +34,48 @@ class Verdict:
         return self.valid
 
 
-def verify(graph: Graph, path: PathLike, memory: int | None = None) -> Verdict:
-    """Check the certificate at `path`. Only a file that cannot be read raises InputError."""
+def verify(
+    graph: Graph,
+    path: PathLike,
+    memory: int | None = None,
+    cores: Cores = ONE_CORE,
+    separate: bool = False,
+) -> Verdict:
+    """Check the certificate at `path`. Only a file that cannot be read raises InputError.
+
+    For `separate` orders, `graph` is the bipartite graph of the rows and columns.
+    """
     try:
-        return accept(graph, path, memory or available_memory())
+        return accept(graph, path, memory or available_memory(), cores, separate)
     except Rejection as rejection:
         return Verdict(False, None, None, str(rejection))
 
 
-def accept(graph: Graph, path: PathLike, memory: int) -> Verdict:
+def accept(
+    graph: Graph, path: PathLike, memory: int, cores: Cores = ONE_CORE, separate: bool = False
+) -> Verdict:
     """The verdict on a valid certificate. Any other raises a Rejection."""
     try:
         with open_archive(path) as archive:
+            if separate != any(member.filename == SEPARATE for member in archive.members):
+                kind = "one order" if separate else "separate orders: verify it with --separate"
+                raise Rejection(f"the certificate is for {kind}")
             claim = read_claim(graph, archive)
             require_proof(claim)
+            lower, upper = claim.lower, claim.upper
+            if separate:
+                lower, upper = separate_interval(graph, archive, lower)
             evidence = f"the {claim.witness['kind']} bound"
             if claim.witness["kind"] == "tree":
-                evidence = _check_tree(claim, archive, memory)
+                evidence = _check_tree(claim, archive, memory, cores)
             elif claim.witness["kind"] == "landmarks":
                 evidence = _check_landmarks(claim)
     except MemoryError:
         raise Oversized("the certificate is too large for this machine's memory") from None
     if claim.subgraph.vertices < graph.vertices:
         evidence += f", on a subgraph of {claim.subgraph.vertices:,} vertices"
-    return Verdict(True, claim.lower, claim.upper, f"checked the order and {evidence}")
+    orders = "both orders and, for the bipartite graph," if separate else "the order and"
+    return Verdict(True, lower, upper, f"checked {orders} {evidence}")
 
 
 def require_proof(claim: Claim, poll: Callable[[], None] = lambda: None) -> None:
@@ -75,16 +96,12 @@ def require_proof(claim: Claim, poll: Callable[[], None] = lambda: None) -> None
         raise Rejection(f"the witness gives a lower bound of {proven}, not {claim.lower}")
 
 
-def _check_tree(claim: Claim, archive: Archive, memory: int) -> str:
-    from bwbb.checker.coverage import TreeCheck
-    from bwbb.checker.leaves import attached_leaves
+def _check_tree(claim: Claim, archive: Archive, memory: int, cores: Cores) -> str:
+    from bwbb.checker.whole_tree import check_tree
 
     candidate = claim.witness["candidate"]
-    tree, attached = TreeCheck(claim.subgraph, candidate, memory), 0
-    for leaf in attached_leaves(tree, archive, memory):
-        leaf.check()
-        attached += 1
-    return f"a tree that refutes {candidate} (nodes: {tree.nodes:,}, attached proofs: {attached:,})"
+    nodes, attached = check_tree(claim.subgraph, candidate, archive, memory, cores)
+    return f"a tree that refutes {candidate} (nodes: {nodes:,}, attached proofs: {attached:,})"
 
 
 def _check_landmarks(claim: Claim) -> str:

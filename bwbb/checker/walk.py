@@ -29,6 +29,7 @@ PROPAGATING, OPEN, EMPTY, CLOSED, EXCLUDING, BETWEEN, FINISHED = range(7)
 # Why the kernel returned.
 PAUSED, NEEDS_TOKENS, NEEDS_BALLS, AT_LEAF, AT_SYMMETRY, DONE = range(6)
 UNKNOWN_TOKEN, NOT_FAILED, ALREADY_FAILED, BAD_SPLIT, NOT_OVERFULL, TOO_DEEP = range(6, 12)
+AT_CUT = 12
 
 
 class State(Record):
@@ -45,7 +46,8 @@ class State(Record):
     image: int  # The slot that a symmetry takes `slot` to.
     shaving: int
     stale_ends: int  # A bit for each side that the rule has yet to revisit.
-    unshaved: int
+    unshaved: int  # The same for shaving.
+    cut: int  # The depth at which the caller decides who walks a first child, or 0.
 
 
 class Walker(NamedTuple):
@@ -300,4 +302,6 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
             state.tail = _ask(queue, wanted, state.tail, slot, deadline)
             state.cursor, state.depth, state.phase = cursor + 3, depth + 1, PROPAGATING
             state.nodes += 1
+            if state.depth == state.cut:
+                return AT_CUT
     return PAUSED

@@ -34,8 +34,8 @@ def main() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        from bwbb.cli import console
         from bwbb.cli.app import run
+        from bwbb.display import console
 
         warnings.showwarning = lambda message, *_, **__: console.remark(f"warning: {message}")
         status = run(sys.argv[1:], started)

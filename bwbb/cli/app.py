@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from bwbb import __version__
-from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID, console
+from bwbb.api.boundary import speaking_of_flags
+from bwbb.cli import BAD_INPUT, CLOSED_PIPE, INVALID
 from bwbb.cli.commands import cache
 from bwbb.cli.commands.bound import bound
 from bwbb.cli.commands.decide import decide
@@ -18,6 +19,7 @@ from bwbb.cli.commands.solve import solve
 from bwbb.cli.commands.verify import verify
 from bwbb.cli.flags import flattened
 from bwbb.cli.help import Command, ListsFamilies
+from bwbb.display import console
 from bwbb.errors import BugError, InputError
 from bwbb.system import clock
 
@@ -33,9 +35,9 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
     started = clock.now() if started is None else started
     try:
         command = typer.main.get_command(build(arguments[0] if arguments else None))
-        return (
-            command.main(arguments or ["--help"], "bwbb", standalone_mode=False, obj=started) or 0
-        )
+        with speaking_of_flags():
+            words = arguments or ["--help"]
+            return command.main(words, "bwbb", standalone_mode=False, obj=started) or 0
     except typer.TyperException as error:
         cause = error.format_message()
         path = getattr(getattr(error, "ctx", None), "command_path", "bwbb")

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
-from bwbb.cli import BAD_INPUT, INTERRUPTED, console, files, report
+from bwbb.cli import BAD_INPUT, INTERRUPTED, files
 from bwbb.cli.flags import Printing
 from bwbb.cli.outputs import Outputs, save
-from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
 from bwbb.cli.summary import Table, csv_row, write_csv
+from bwbb.display import console, report
+from bwbb.display.progress import Display
 from bwbb.errors import InputError
 from bwbb.options import Options
 from bwbb.system import clock
@@ -30,12 +31,13 @@ class Batch:
     cache: str | None = None
     certificate: str | None = None
     stats: bool = False
+    objective: str = "bandwidth"
 
     def run(self, paths: Sequence[str], started: float) -> int:
-        inputs = files.expand(paths)
+        inputs = files.expand(paths, [*astuple(self.outputs), self.certificate, self.csv])
         several = len(inputs) > 1 or inputs != list(paths)
         aside = self._check(inputs)
-        table = Table(inputs, aside) if several and not self.printing.json else None
+        table = Table(inputs, aside, self.objective) if several and not self.printing.json else None
         rows, status = [], 0
 
         def refuse(error: InputError) -> None:
@@ -74,7 +76,7 @@ class Batch:
                 except InputError as error:
                     refuse(error)
                 finally:
-                    words = [*report.heading(run.input), *report.conclusion(result)]
+                    words = [*report.heading(run.input, result.notes), *report.conclusion(result)]
                     show(report.fields(file, result), words)
                     if self.stats and not self.printing.json:
                         console.write(*report.methods(result), aside=aside)
@@ -112,7 +114,8 @@ class Batch:
 
         outputs = self._outputs_of(file)
         quiet = self.printing.quiet or self.options.verbose  # The log takes the place of progress.
-        with Display(started, quiet, file if several else None) as display:
+        name, shows_interval = file if several else None, self.objective != "profile"
+        with Display(started, quiet, name, shows_interval, self.objective) as display:
             run = Run.start(
                 file,
                 self.reader.keywords,

@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import PurePath
 
-from bwbb.cli import console
+from bwbb.display import console
 from bwbb.errors import InputError
 
 PLACEHOLDER = "{name}"
@@ -15,25 +16,46 @@ PICTURE_TYPES = ("png", "svg", "pdf")
 _NO_GRAPH = re.compile(
     r"(readme|licen[sc]e)(\.txt)?|.*\.(md|rst|html|pdf|png|svg|cert|sqlite(-wal|-shm)?)", re.I
 )
+_OUTPUT_START = re.compile(
+    rb"# The (vertex|row and the column) at each position|file,vertices,edges,given_bandwidth,"
+    rb"|(instance,)?old,new(,instance)?\r?\n"
+)
 _PACKED = re.compile(r"(\.tar)?\.(gz|bz2|xz|zip|tgz)$", re.I)
 
 
-def expand(paths: Sequence[str]) -> list[str]:
-    """Replace each folder by the files directly in it, in order of name."""
+def expand(paths: Sequence[str], outputs: Sequence[str | None]) -> list[str]:
+    """Replace each folder by the files directly in it, in order of name.
+
+    What an earlier run has written there is left out: the files that these `outputs` would name,
+    and the orders and tables that begin as bwbb's do.
+    """
     files = []
     for path in paths:
-        files += _listing(path) if os.path.isdir(path) else [path]
+        files += _listing(path, outputs) if os.path.isdir(path) else [path]
     return files
 
 
-def _listing(folder: str) -> list[str]:
+def _listing(folder: str, outputs: Sequence[str | None]) -> list[str]:
     try:
         names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
     paths = {name: os.path.join(folder, name) for name in names}
+    # An output that would overwrite its own input is no earlier run's, and is refused later.
+    written = {
+        os.path.realpath(output)
+        for path in paths.values()
+        for pattern in outputs
+        if pattern and PLACEHOLDER in pattern and (output := named_after(path, pattern))
+        if os.path.realpath(output) != os.path.realpath(path)
+    }
     skipped = [
-        name for name in names if _NO_GRAPH.fullmatch(name) or not os.path.isfile(paths[name])
+        name
+        for name, path in paths.items()
+        if _NO_GRAPH.fullmatch(name)
+        or not os.path.isfile(path)
+        or os.path.realpath(path) in written
+        or _begins_as_an_output(path)
     ]
     if len(skipped) == len(names):
         raise InputError(f"{folder}: is a folder with no graph file directly in it")
@@ -42,6 +64,12 @@ def _listing(folder: str) -> list[str]:
             f"{folder}: skipped {', '.join(skipped[:5])}{', ...' if skipped[5:] else ''}"
         )
     return [paths[name] for name in names if name not in skipped]
+
+
+def _begins_as_an_output(path: str) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        return _OUTPUT_START.match(file.read(100)) is not None
+    return False
 
 
 def named_after(file: str, path: str | None) -> str | None:

@@ -42,11 +42,11 @@ Files = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 TimeLimit = Annotated[
-    float | None,
+    str | None,
     Option(
         "--time-limit",
-        metavar="SECONDS",
-        help="Stop after this wall time, reading included.  [default: none]",
+        metavar="TIME",
+        help="Stop after this wall time: 90 (seconds), 5m or 2h.  [default: none]",
     ),
 ]
 Threads = Annotated[
@@ -85,6 +85,14 @@ Gap = Annotated[
     float | None,
     Option(
         "--gap", metavar="PERCENT", help="Stop once the order is proven within so much of the best."
+    ),
+]
+Separate = Annotated[
+    bool,
+    Option(
+        "--separate",
+        help="Rows and columns have an order each. The bounds are then on below + above, the "
+        "diagonals of a band LU.",
     ),
 ]
 ShowStats = Annotated[

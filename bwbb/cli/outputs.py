@@ -34,11 +34,12 @@ def save(outputs: Outputs, input: "Input", result: "Result") -> None:
     """Write all but the files of a mesh, which the run writes."""
     from bwbb.formats import write_matrix, write_order
 
+    order = result.order if result.row_order is None else result.row_order
     if outputs.order:
-        write_order(outputs.order, input, result.order)
+        write_order(outputs.order, input, order, result.column_order)
     if outputs.matrix:
-        write_matrix(outputs.matrix, input, result.order)
+        write_matrix(outputs.matrix, input, order, result.column_order)
     if outputs.plot:
-        from bwbb.cli.plots import plot_result
+        from bwbb.display.plots import save_figure
 
-        plot_result(outputs.plot, input, result)
+        save_figure(outputs.plot, result.plot())

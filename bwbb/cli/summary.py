@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bwbb.cli import console
+from bwbb.display import console
 from bwbb.system.text import as_text, printable
 
 CSV_COLUMNS = (
@@ -35,6 +35,14 @@ _WIDTHS = {
     "seconds": 7,
     "status": -11,
 }
+_PROFILE_WIDTHS = {
+    "vertices": 8,
+    "edges": 8,
+    "given_profile": 13,
+    "profile": 13,
+    "seconds": 7,
+    "status": -11,
+}
 _DROPPED_FIRST = ("edges", "given_bandwidth", "vertices", "seconds")
 _SHORTEST_NAME = 20
 
@@ -42,13 +50,14 @@ _SHORTEST_NAME = 20
 class Table:
     """A narrow terminal loses columns, and then the starts of long names."""
 
-    def __init__(self, files: Sequence[str], aside: bool) -> None:
-        self._aside, self._widths = aside, dict(_WIDTHS)
+    def __init__(self, files: Sequence[str], aside: bool, objective: str) -> None:
+        self._aside = aside
+        self._widths = dict(_PROFILE_WIDTHS if objective == "profile" else _WIDTHS)
         self._name = max(4, *(console.width(printable(file)) for file in files))
         if terminal := console.columns(sys.stderr if aside else sys.stdout):
             for key in _DROPPED_FIRST:
                 if self._rest() + min(self._name, _SHORTEST_NAME) > terminal:
-                    del self._widths[key]
+                    self._widths.pop(key, None)
             self._name = min(self._name, max(8, terminal - self._rest()))
         self._print("file", [key.removesuffix("_bandwidth") for key in self._widths])
 

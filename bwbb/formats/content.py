@@ -45,6 +45,19 @@ class Matrix:
             values=values,
         )
 
+    def in_general_storage(self) -> "Matrix":
+        """With every mirror image stored, and all else as it is."""
+        if self.symmetry == "general":
+            return self
+        apart, values = self.rows != self.columns, self.values
+        return replace(
+            self,
+            rows=np.append(self.rows, self.columns[apart]),
+            columns=np.append(self.columns, self.rows[apart]),
+            values=None if values is None else np.append(values, self._mirrored(values[apart])),
+            symmetry="general",
+        )
+
     def in_full(self) -> "Matrix":
         """The general matrix: with mirror images, and with repeated entries added up."""
         rows, columns = self.rows.astype(np.int64), self.columns.astype(np.int64)

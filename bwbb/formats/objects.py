@@ -1,9 +1,11 @@
 """SciPy's, NumPy's, NetworkX's and meshio's objects. Nothing here changes or keeps their arrays."""
 
 import sys
+from collections.abc import Hashable, Iterator, Set
 from copy import deepcopy
 from dataclasses import replace
 from itertools import chain
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -28,9 +30,30 @@ def convert(source: Any, weighted: bool) -> tuple[str, Content]:
     for name in ("meshio", "meshlane"):
         if (library := sys.modules.get(name)) and isinstance(source, library.Mesh):
             return "mesh", MeshModel(deepcopy(Mesh.of(source)))
+    is_edge_view = networkx and isinstance(source, networkx.reportviews.OutEdgeView)
+    if is_edge_view or isinstance(source, list | tuple | Set | Iterator):
+        return "edges", from_pairs(list(source))
     raise InputError(
-        "expected a path, a SciPy sparse array, a NumPy array, a NetworkX graph or a mesh"
+        "expected a path, a SciPy sparse array, a NumPy array, a NetworkX graph, a mesh or a list "
+        "of edges"
     )
+
+
+def from_pairs(pairs: list[Any]) -> Edges:
+    """As in an edge list file, whole numbers are sorted, and other names come as they appear."""
+    for index, pair in enumerate(pairs):
+        is_pair = isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2
+        if not (is_pair and all(isinstance(end, Hashable) for end in pair)):
+            raise InputError(
+                f"item {index} is not a pair of vertices; a matrix must be a NumPy or SciPy array"
+            )
+    if len(pairs) == 2 and not any(isinstance(pair, tuple) for pair in pairs):
+        raise InputError("could be two edges or a 2 x 2 matrix; use tuples, or a NumPy array")
+    ends = list(chain.from_iterable(pairs))
+    names = list(dict.fromkeys(ends))
+    if all(isinstance(name, Integral) for name in names):
+        names = sorted(map(int, names))
+    return edges_by_name(names, ends)
 
 
 def from_dense(array: NDArray) -> Matrix:

@@ -23,29 +23,49 @@ _COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 _LINES_AT_ONCE = 100_000
 
 
-def write_order(path: PathLike, input: Input, order: ArrayLike) -> None:
-    """One vertex a line, first position first, below a comment that says how they are named."""
-    order = _checked(input, order)
+def write_order(
+    path: PathLike, input: Input, order: ArrayLike, column_order: ArrayLike | None = None
+) -> None:
+    """One position a line, below a comment that says how the vertices are named.
+
+    With a `column_order`, each line has a row and a column.
+    """
+    orders = [_checked(input, each) for each in (order, column_order) if each is not None]
+    what = "vertex" if column_order is None else "row and the column"
     naming = "by label" if input.labels else "counted from 0"
     with _writing(path) as file:
-        file.write(f"# The vertex at each position, {naming}\n".encode())
-        if input.labels:
-            lines = (_label_line(input.labels[vertex]) for vertex in order.tolist())
-            file.write("".join(lines).encode())
+        file.write(f"# The {what} at each position, {naming}\n".encode())
+        if labels := input.labels:
+            lines = zip(*(each.tolist() for each in orders), strict=True)
+            texts = ("\t".join(_label_text(labels[vertex]) for vertex in line) for line in lines)
+            file.write("".join(f"{text}\n" for text in texts).encode())
         else:
-            _write_columns(file, [order])
+            _write_columns(file, orders)
 
 
-def write_matrix(path: PathLike, input: Input, order: ArrayLike) -> None:
-    """Write A[order][:, order] as Matrix Market, with the field and symmetry of the input."""
-    position = invert(_checked(input, order))
+def write_matrix(
+    path: PathLike, input: Input, order: ArrayLike, column_order: ArrayLike | None = None
+) -> None:
+    """Write A[order][:, order] as Matrix Market, with the field and symmetry of the input.
+
+    With a `column_order` no symmetry is left, so the storage is general.
+    """
     matrix = input.matrix or _pattern(input.graph)
-    _write(path, replace(matrix, rows=position[matrix.rows], columns=position[matrix.columns]))
+    rows = columns = invert(_checked(input, order))
+    if column_order is not None:
+        matrix, columns = matrix.in_general_storage(), invert(_checked(input, column_order))
+    _write(path, replace(matrix, rows=rows[matrix.rows], columns=columns[matrix.columns]))
 
 
 def write_graph(path: PathLike, graph: Graph, comment: str = "") -> None:
     """Write a graph as a symmetric Matrix Market pattern."""
     _write(path, _pattern(graph), comment)
+
+
+def write_rows_and_columns(path: PathLike, bipartite: Graph) -> None:
+    """Write the pattern whose rows and columns the bipartite graph joins."""
+    size, (rows, columns) = bipartite.vertices // 2, bipartite.edge_ends()
+    _write(path, Matrix(size, rows, columns - size))
 
 
 def _checked(input: Input, order: ArrayLike) -> NDArray[np.int32]:
@@ -54,11 +74,11 @@ def _checked(input: Input, order: ArrayLike) -> NDArray[np.int32]:
     return np.asarray(order, dtype=np.int32)
 
 
-def _label_line(label: Hashable) -> str:
+def _label_text(label: Hashable) -> str:
     """A label that would not survive as a line of its own is written as a JSON string."""
     text = str(label)
     plain = text.isprintable() and text == text.strip() and text[:1] not in '#"'
-    return (text if plain else json.dumps(text)) + "\n"
+    return text if plain else json.dumps(text)
 
 
 def _pattern(graph: Graph) -> Matrix:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from bwbb.errors import InputError
 from bwbb.formats.content import Content, Edges, Input, Matrix, counted
 from bwbb.formats.meshes.model import Model
+from bwbb.graphs.bipartite import bipartite_graph
 from bwbb.graphs.graph import Graph, invert
 
 
@@ -48,13 +49,39 @@ def build_input(
     return Input(name, format, graph, content.labels, tuple(notes), content, threshold=threshold)
 
 
-def count_outside(input: Input, order: ArrayLike, bandwidth: int) -> int:
-    """How many nonzero entries, left out by the threshold, lie outside the band of an order."""
+def bipartite_of(input: Input) -> Graph:
+    """The rows and columns, joined by the entries that count as edges and by the diagonal."""
+    matrix = input.matrix
+    if matrix is None:
+        tails, heads = input.graph.edge_ends()
+        matrix = Matrix(input.graph.vertices, tails, heads, symmetry="symmetric")
+    elif input.threshold is None:
+        matrix = _without_blanks(matrix, [])
+    else:
+        matrix = _above(matrix, input.threshold, [])
+    matrix = matrix.in_general_storage()
+    return bipartite_graph(matrix.size, matrix.rows, matrix.columns)
+
+
+def is_far_from_symmetric(input: Input) -> bool:
+    """Whether most entries lack a mirror image. A lone triangle stands for a symmetric matrix."""
+    matrix = input.matrix
+    if matrix is None or matrix.symmetry != "general" or input.threshold is not None:
+        return False
+    below = int(np.count_nonzero(matrix.rows > matrix.columns))
+    above = int(np.count_nonzero(matrix.rows < matrix.columns))
+    unmatched = 2 * input.graph.edges - below - above
+    return min(below, above) > 0 and 2 * unmatched > below + above
+
+
+def count_outside(input: Input, rows: ArrayLike, columns: ArrayLike, below: int, above: int) -> int:
+    """How many nonzero entries, left out by the threshold, lie outside the band of these orders."""
     if input.threshold is None or input.matrix is None:
         return 0
-    matrix, position = input.matrix.in_full(), invert(order)
-    distances = abs(position[matrix.rows] - position[matrix.columns])
-    return int(np.count_nonzero((distances > bandwidth) & (abs(np.asarray(matrix.values)) > 0)))
+    matrix = input.matrix.in_full()
+    offsets = invert(columns)[matrix.columns] - invert(rows)[matrix.rows]
+    is_outside = (offsets < -below) | (offsets > above)
+    return int(np.count_nonzero(is_outside & (abs(np.asarray(matrix.values)) > 0)))
 
 
 def _edges_of_model(model: Model, notes: list[str], constraints: bool) -> Edges:

@@ -1,8 +1,10 @@
 """Generates the paper's graphs, and other families whose bandwidth is known."""
 
+import math
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from bwbb.graphs.graph import Graph
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 50_000_000
 MAX_RANDOM_EDGES = 2_000_000  # These are drawn one by one, in Python.
+MAX_SUBSETS = 5_000  # Every two of these are compared.
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,18 @@ def _hamming(dimension: int, symbols: int) -> Graph:
     return graph
 
 
+def _subset_graph(symbols: int, size: int, shared: int) -> Graph:
+    """The subsets of this `size` in lexicographic order, joined if they have `shared` in common."""
+    if size > symbols:
+        raise InputError("K must be at most N")
+    if symbols > MAX_SUBSETS or math.comb(symbols, size) > MAX_SUBSETS:
+        raise InputError(f"too large; the limit is {MAX_SUBSETS:,} vertices")
+    subsets = np.array(list(combinations(range(symbols), size)))
+    members = np.zeros((len(subsets), symbols), np.float32)
+    np.put_along_axis(members, subsets, 1, axis=1)
+    return Graph.from_edges(len(subsets), *np.nonzero(np.triu(members @ members.T == shared, 1)))
+
+
 def _tree(children: int, height: int) -> Graph:
     vertices = (children ** (min(height, 64) + 1) - 1) // (children - 1)
     _check_size(vertices, vertices - 1)
@@ -164,6 +179,18 @@ FAMILIES = {
         ("D",), "the cube of dimension D", lambda dimension: _hamming(dimension, 2), (1,)
     ),
     "hamming": Family(("D", "Q"), "the product of D complete graphs of size Q", _hamming, (1, 2)),
+    "johnson": Family(
+        ("N", "K"),
+        "the subsets of K out of N, joined if they differ in one member",
+        lambda symbols, size: _subset_graph(symbols, size, size - 1),
+        (1, 1),
+    ),
+    "kneser": Family(
+        ("N", "K"),
+        "the subsets of K out of N, joined if they are disjoint",
+        lambda symbols, size: _subset_graph(symbols, size, 0),
+        (1, 1),
+    ),
     "grid": Family(("ROWS", "COLUMNS"), "the rectangular mesh", _grid, (1, 1)),
     "path": Family(("VERTICES",), "the path", _path, (1,)),
     "cycle": Family(("VERTICES",), "the cycle", _cycle, (3,)),

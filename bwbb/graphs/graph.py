@@ -97,9 +97,14 @@ class Graph:
     def profile(self, order: ArrayLike | None = None) -> int:
         """The sum over the vertices of how far each lies after its first neighbour."""
         position = np.arange(self.vertices, dtype=np.int32) if order is None else invert(order)
-        linked = self.degrees > 0
+        return int(self.row_heights(position).sum(dtype=np.int64))
+
+    def row_heights(self, position: NDArray[np.integer]) -> NDArray[np.integer]:
+        """How far each vertex lies after its first neighbour, or 0 if it lies before them all."""
+        heights, linked = np.zeros_like(position), self.degrees > 0
         first = np.minimum.reduceat(position[self.neighbours], self.starts[:-1][linked])
-        return int(np.maximum(position[linked] - first, 0).sum(dtype=np.int64))
+        heights[linked] = np.maximum(position[linked] - first, 0)
+        return heights
 
     def is_order(self, order: ArrayLike) -> bool:
         """Whether `order` lists every vertex exactly once."""

@@ -10,6 +10,7 @@ CLAIM = "certificate.json"
 TREE = "tree"
 LEAVES = "leaves.json"
 LEAF_FILE = "leaves/{}"
+SEPARATE = "separate.json"
 
 GAMMA_RADIUS = 64
 """The largest radius that the gamma bound looks at."""

@@ -29,9 +29,10 @@ class Multipliers(NamedTuple):
     def is_in_range(self) -> bool:
         """Within these limits, all sums of the check are exact in float64."""
         limits = MAX_PAIR, MAX_DIAGONAL, MAX_SIZE_MULTIPLIER, MAX_SIZE_MULTIPLIER
+        arrays: tuple[NDArray, ...] = self.pairs, self.diagonal, self.total, self.balance
         return all(
             -limit <= values.min() and values.max() <= limit
-            for values, limit in zip(self, limits, strict=True)
+            for values, limit in zip(arrays, limits, strict=True)
         )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from bwbb import releases
 from bwbb.checker.claim import Claim
+from bwbb.checker.cores import Cores
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.verdict import SEARCHES, accept, require_proof, verify
 from bwbb.errors import InputError
@@ -32,13 +33,14 @@ def certify(
     witness: dict[str, Any],
     tokens: Iterable[bytes] = (),
     leaves: Iterable[tuple[dict[str, Any], bytes]] = (),
+    progress: Callable[[float], None] = lambda _: None,
 ) -> None:
     """If the check fails, raise its Rejection and leave `path` as it was."""
 
     def check(file: Path) -> None:
         try:
             with interrupts.handled_by(signal.default_int_handler):
-                accept(graph, file, options.memory)
+                accept(graph, file, options.memory, Cores(options.threads, progress))
         except KeyboardInterrupt:
             warn(f"{path}: written without its check, which was interrupted")
         except Oversized as limit:

@@ -1,6 +1,7 @@
 """Writes a certificate. Nothing here has to be trusted, and nothing here is compiled."""
 
 import json
+import shutil
 import zipfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -10,7 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwbb.graphs.graph import Graph
-from bwbb.model.certificate import CLAIM, FORMAT, LEAF_FILE, LEAVES, TREE, VERSION, identity
+from bwbb.model.certificate import (
+    CLAIM,
+    FORMAT,
+    LEAF_FILE,
+    LEAVES,
+    SEPARATE,
+    TREE,
+    VERSION,
+    identity,
+)
 from bwbb.system.atomic import PathLike, replacing
 
 
@@ -52,6 +62,16 @@ def write_certificate(
                 add(LEAF_FILE.format(index), [data])
                 descriptions.append(description)
             add(LEAVES, [_json(descriptions)])
+
+
+def add_separate_orders(
+    source: Path, path: PathLike, row_order: ArrayLike, column_order: ArrayLike
+) -> None:
+    """Write the bipartite graph's certificate at `source` to `path`, with the two orders added."""
+    with zipfile.ZipFile(source, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(SEPARATE, _json({"row_order": row_order, "column_order": column_order}))
+    with replacing(path) as file, source.open("rb") as whole:
+        shutil.copyfileobj(whole, file)
 
 
 def _json(value: object) -> bytes:

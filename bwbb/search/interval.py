@@ -11,7 +11,10 @@ from bwbb.errors import BugError
 from bwbb.graphs.graph import Graph, Integers, invert
 from bwbb.methods.interface import Component
 from bwbb.search.tree import Tree
+from bwbb.upper.components import Components
 from bwbb.upper.cuthill_mckee import cuthill_mckee
+
+GIVEN = "the given order"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Interval:
         self._components: dict[int, Component] = {}
         if not heuristics:
             self._widths[:] = graph.vertices
-        self.merge(np.arange(graph.vertices, dtype=np.int32), "the given order")
+        self.merge(np.arange(graph.vertices, dtype=np.int32), GIVEN)
 
     @property
     def lower(self) -> int:
@@ -96,8 +99,6 @@ class Interval:
         width = component.graph.bandwidth(order)
         if width >= self._widths[index] or not component.graph.is_order(order):
             return False
-        # An order and its reverse are as narrow, but a skyline solver pays for the profile.
-        order = min(order, order[::-1], key=component.graph.profile)
         self._segment(component)[:] = component.members[order]
         self._widths[index] = width
         if self.upper < upper:
@@ -107,6 +108,15 @@ class Interval:
                 self.retract(self.reported, "exceeds the bandwidth of an order")
             self._announce(reason)
         return True
+
+    def orient(self) -> None:
+        """Turn each component the way that gives the smaller profile. Both are as narrow."""
+        if self._graph.edges:
+            components = Components(self._graph, self.order, self._component)
+            turned = components.smaller_profile(self.order, components.mirrored(self.order))
+            if self.upper_reason == GIVEN and not np.array_equal(turned, self.order):
+                self.upper_reason += ", reversed"
+            self.order = turned
 
     def raise_lower(self, bound: Proven, component: Component) -> int:
         """Take a bound on `component` if it is better, and say by how much."""

@@ -1,9 +1,13 @@
 """Takes over the interval that earlier runs left in the cache. Each tree resumes by itself."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from bwbb import releases
+from bwbb.cache import Cache
+from bwbb.graphs.graph import Graph
 from bwbb.methods import strategy_named
 from bwbb.methods.interface import Component
 from bwbb.proofs.self_check import objection_to
@@ -11,6 +15,11 @@ from bwbb.search.interval import Interval, Proven
 from bwbb.search.portfolio import EarlierWinner
 from bwbb.search.progress import Reporter
 from bwbb.search.tree import Context, Tree
+from bwbb.tree import windows
+from bwbb.tree.nodes import Node, Step
+
+RELAXATION_STRATEGY = "sdp/1/0"
+"""What proves the bound of `relax` or `bound` again, should the cache lose its dual."""
 
 
 def resume(
@@ -58,3 +67,20 @@ def resume(
     interval.proven = bound
     reporter.took_over(bound.value, interval.upper)
     return earlier_winner
+
+
+def store_refuted_root(
+    cache: Cache, graph: Graph, candidate: int, leaf: dict[str, Any], dual: bytes, reason: str
+) -> None:
+    """Store a dual that was found outside a search, as a closed tree that `resume` will load."""
+    if candidate < cache.load_bounds(graph).lower:
+        return
+    name = f"{RELAXATION_STRATEGY} alone"
+    if (
+        deadlines := windows.propagated(graph, candidate, windows.whole(graph.vertices))
+    ) is not None:
+        root, step = Node.single(deadlines, 1.0, symmetric=True), Step(leaf=leaf, evidence=dual)
+        cache.save_step(graph, candidate, name, root.key, step.outline(), dual)
+    witness = {"kind": "tree", "candidate": candidate, "subgraph": None, "tree": name}
+    witness |= {"strategy": RELAXATION_STRATEGY, "releases": [releases.VERSION]}
+    cache.save_lower(graph, candidate + 1, reason, witness)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 from bwbb.cache import Cache
 from bwbb.errors import InputError, throw
-from bwbb.graphs.graph import Graph
+from bwbb.graphs.graph import Graph, Integers
 from bwbb.options import Options
 from bwbb.proofs.self_check import Rejection, certify, proves_more
 from bwbb.results import Progress, Result, Stats
@@ -26,6 +26,7 @@ def search(
     started: float,
     decide: int | None = None,
     proving: bool = True,
+    start: Integers | None = None,
     name: str | None = None,
     cache: PathLike | None = None,
     certificate: PathLike | None = None,
@@ -36,7 +37,8 @@ def search(
     """Narrow the interval until it closes, or excludes the candidate to `decide`.
 
     `started` is the `clock.now()` from which the time limit runs. Unless `proving`, only cheap
-    bounds and annealing run. `refuse` hears of a certificate that cannot be written.
+    bounds and annealing run. `start` is an order to begin with. `refuse` hears of a certificate
+    that cannot be written.
     """
     if options.sdp_solver == "mosek":
         from bwbb.sdp.solver import require_mosek
@@ -55,6 +57,8 @@ def search(
         context = Context(
             graph, store, stats, certifying, caching, limits.must_hurry, allowance, options
         )
+        if start is not None:
+            interval.merge(start, "the order to start from")
         earlier_winner = resume(context, interval, reporter, name)
         while True:
             loop = CandidateLoop(
@@ -62,6 +66,8 @@ def search(
             )
             with closing(loop):
                 status = loop.narrow()
+            interval.orient()
+            seconds = limits.seconds
             try:
                 if certificate is not None:
                     _certify(certificate, graph, options, interval, reporter)
@@ -84,7 +90,8 @@ def search(
         order=interval.order,
         lower_reason=interval.reported.reason,
         upper_reason=interval.upper_reason,
-        seconds=limits.seconds,
+        seconds=seconds,
+        check_seconds=0.0 if certificate is None else limits.seconds - seconds,
         stats=stats,
         history=tuple(reporter.history),
     )
@@ -102,8 +109,12 @@ def _certify(
             f"{path}: certifies a lower bound of only {bound.value}, as the run ended before it "
             f"had derived the lost evidence for {known} again"
         )
+
+    def report(part: float) -> None:
+        reporter.doing(f"checking the certificate: {part:.0%} (Ctrl-C or --no-check skips this)")
+
     if options.check:
-        reporter.doing("checking the certificate (Ctrl-C or --no-check skips this)")
-    evidence = bound.tree.spool.proof(bound.tree.root) if bound.tree else ()
+        report(0)
+    tokens, leaves = bound.tree.spool.proof(bound.tree.root) if bound.tree else ((), ())
     claim = bound.value, interval.order, bound.witness
-    certify(path, graph, options, reporter.warn, *claim, *evidence)
+    certify(path, graph, options, reporter.warn, *claim, tokens, leaves, report)

@@ -1,6 +1,7 @@
 """When a run must stop: its time, its work, or Ctrl-C."""
 
 import math
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from bwbb.options import Options
@@ -48,6 +49,14 @@ class Limits:
         if self.seconds >= self._seconds:
             return "time_limit"
         return "work_limit" if self.work >= self._most_work else None
+
+    def elapsed_from_now(self) -> Callable[[], float]:
+        """A function that tells which part of the time or the work that is now left has passed."""
+        seconds, work = self.seconds, self.work
+        return lambda: max(
+            (self.seconds - seconds) / max(1e-9, self._seconds - seconds),
+            (self.work - work) / max(1e-9, self._most_work - work),
+        )
 
     def must_hurry(self) -> bool:
         return self.reached() in ("interrupted", "time_limit")

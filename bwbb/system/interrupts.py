@@ -10,6 +10,9 @@ from typing import TypeVar
 Value = TypeVar("Value")
 POLL_SECONDS = 0.05
 
+presses = 0
+"""How often one of our handlers has heard Ctrl-C."""
+
 
 class Abandoned(Exception):
     """The run must stop, and has left a long step unfinished."""
@@ -20,7 +23,13 @@ def handled_by(handler: Callable[..., object]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGINT, handler)
+
+    def counting(*arguments: object) -> None:
+        global presses
+        presses += 1
+        handler(*arguments)
+
+    previous = signal.signal(signal.SIGINT, counting)
     try:
         yield
     finally:

@@ -21,7 +21,7 @@ EVALUATION_STEPS = 40
 
 # Quantiles of the exponential distribution. They are rounded because they are compiled in, and the
 # last bits of a logarithm differ between machines.
-_EXPONENTIAL = (-BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.float32)
+EXPONENTIAL = (-BASE_WEIGHT * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.float32)
 
 
 class Violations(NamedTuple):
@@ -142,7 +142,7 @@ def swap(
             if there < 0 or there >= vertices:
                 continue
             other = uint32(order[uint32(there)])
-            allowed = int64(temperature * _EXPONENTIAL[uint32(bits(state, 37, 10))])
+            allowed = int64(temperature * EXPONENTIAL[uint32(bits(state, 37, 10))])
             outside = max(first[mover] - there, there - last[mover], 0)
             outside += max(first[other] - here, here - last[other], 0)
             if BASE_WEIGHT * outside - load[mover] - load[other] > allowed:

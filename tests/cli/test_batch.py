@@ -4,7 +4,7 @@ import shutil
 import signal
 from pathlib import Path
 
-from bwbb.cli.progress import Display
+from bwbb.display.progress import Display
 
 
 def read_csv(path):
@@ -59,7 +59,7 @@ def test_a_file_name_stays_text(cli):
 
 def test_a_narrow_terminal_keeps_each_row_on_one_line(cli, monkeypatch):
     long = shutil.copy("grid.mtx", "網" * 40 + "-grid.mtx")
-    monkeypatch.setattr("bwbb.cli.console.columns", lambda _: 44)
+    monkeypatch.setattr("bwbb.display.console.columns", lambda _: 44)
     heads, *rows = cli("solve torus.mtx --quiet", long).out.splitlines()
     assert heads.split() == ["file", "lower", "upper", "status"]
     assert [row.split()[1:] for row in rows] == [["7", "7", "optimal"], ["3", "3", "optimal"]]

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import bwbb
-from bwbb.cli import plots
+from bwbb.display import plots
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])

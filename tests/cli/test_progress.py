@@ -1,5 +1,5 @@
 from bwbb import Progress
-from bwbb.cli.progress import Display
+from bwbb.display.progress import Display
 from bwbb.system import clock
 
 
@@ -18,7 +18,7 @@ def test_plain_lines_are_few_and_end_with_the_latest_news(capsys, monkeypatch):
 
 
 def test_a_terminal_gets_one_line_that_fits_and_is_erased(capsys, monkeypatch):
-    monkeypatch.setattr("bwbb.cli.console.columns", lambda _: 50)
+    monkeypatch.setattr("bwbb.display.console.columns", lambda _: 50)
     with Display(clock.now(), quiet=False) as display:
         display.update(Progress(0, 5, 9, 8, "clause learning on a great many blocks"))
         display._tick()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import bwbb
-from bwbb.cli.progress import Display
+from bwbb.display.progress import Display
 
 RELAX = "relax torus.mtx --sdp-solver admm --sizes"
 

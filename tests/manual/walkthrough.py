@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import bwbb
-from bwbb.cli.plots import BLUE, GREY, INK, ORANGE
+from bwbb.display.plots import BLUE, GREY, INK, ORANGE
 from bwbb.model.certificate import FAILED, SHAVE, SPLIT, SYMMETRY
 from tests.checker import prover
 from tests.reference import ROOT

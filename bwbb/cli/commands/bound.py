@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from bwbb.cli import INTERRUPTED, console, files, report
+from bwbb.cli import INTERRUPTED, files
 from bwbb.cli.flags import Caching, Certificate, Check, Effort, File, Printing, Relaxing
-from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
+from bwbb.display import console, report
+from bwbb.display.progress import Display
 
 if TYPE_CHECKING:
     from bwbb.sdp.drivers.bound import BoundResult

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import bwbb
-from bwbb.cli import console
 from bwbb.cli.flags import CachePath, Json, cache_path
 from bwbb.cli.reader import Reader
+from bwbb.display import console
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context
 
-from bwbb.cli import INTERRUPTED, console, files, report
+from bwbb.cli import INTERRUPTED, files
 from bwbb.cli.flags import Caching, Certificate, Check, Effort, File, Printing, Proving, ShowStats
 from bwbb.cli.outputs import Outputs, save
-from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
+from bwbb.display import console, report
+from bwbb.display.progress import Display
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import bwbb
-from bwbb.cli import console, files, report
+from bwbb.cli import files
 from bwbb.cli.flags import Json
+from bwbb.display import console, report
 
 
 def _complete(incomplete: str) -> list[str]:

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 
 import bwbb
-from bwbb.cli import console
 from bwbb.cli.flags import File, Json
 from bwbb.cli.reader import Reader
+from bwbb.display import console
 
 
 def info(file: File, *, json: Json = False, reader: Reader) -> int:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from bwbb.cli import INTERRUPTED, console, files, report
+from bwbb.cli import INTERRUPTED, files
 from bwbb.cli.flags import (
     Caching,
     Certificate,
@@ -16,8 +16,9 @@ from bwbb.cli.flags import (
     Relaxing,
     path_option,
 )
-from bwbb.cli.progress import Display
 from bwbb.cli.reader import Reader
+from bwbb.display import console, report
+from bwbb.display.progress import Display
 from bwbb.errors import InputError
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ def _words(result: "RelaxResult") -> list[str]:
 
 
 def _plot(path: str, input: "Input", result: "RelaxResult") -> None:
-    from bwbb.cli.plots import plot_blocks
+    from bwbb.display.plots import plot_blocks
     from bwbb.model.partition import Partition
 
     title = f"r = {result.r}:  {_min_part(result).replace('<=', '≤')}"

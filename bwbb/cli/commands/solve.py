@@ -13,6 +13,7 @@ from bwbb.cli.flags import (
     Gap,
     Printing,
     Proving,
+    Separate,
     ShowStats,
 )
 from bwbb.cli.outputs import Outputs
@@ -25,6 +26,7 @@ def solve(
     *,
     effort: Effort,
     gap: Gap = None,
+    separate: Separate = False,
     outputs: Outputs,
     certificate: Certificate = None,
     check: Check = True,
@@ -43,10 +45,17 @@ def solve(
     Several files give a table. Limits hold for each file, and {name} in the path of an output
     stands for the file's name.
     """
-    from bwbb.api.run import Run
-
     options = proving.options(effort, check=check, gap=gap)
     batch = Batch(
-        Run.solve, options, reader, printing, outputs, csv, caching.path(), certificate, stats
+        lambda run: run.solve(separate),
+        options,
+        reader,
+        printing,
+        outputs,
+        csv,
+        caching.path(),
+        certificate,
+        stats,
+        "below + above" if separate else "bandwidth",
     )
     return batch.run(files, context.obj)

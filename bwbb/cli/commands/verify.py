@@ -1,15 +1,26 @@
 """bwbb verify"""
 
 from dataclasses import asdict
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
 import bwbb
-from bwbb.cli import INVALID, console, report
-from bwbb.cli.flags import File, MemoryLimit, Printing
-from bwbb.cli.progress import Display
+from bwbb.cli import INVALID
+from bwbb.cli.flags import File, MemoryLimit, Printing, Separate, Threads
 from bwbb.cli.reader import Reader
+from bwbb.display import console, report
+from bwbb.display.progress import Display
+from bwbb.system import clock
+from bwbb.system.machine import available_threads
+
+if TYPE_CHECKING:
+    from bwbb.formats import Input
+
+GRAPH_FILE = "graph.mtx"
+QUIET_SECONDS = 2
+"""A check that ends sooner shows no progress."""
 
 
 def verify(
@@ -24,9 +35,12 @@ def verify(
         Option(
             "--export",
             metavar="FOLDER",
-            help="Write the clause proofs of a valid certificate as DIMACS and DRAT.",
+            help="For a valid certificate, write the graph as Matrix Market, and the clause "
+            "proofs as DIMACS and DRAT.",
         ),
     ] = None,
+    separate: Separate = False,
+    threads: Threads = None,
     memory_limit: MemoryLimit = None,
     printing: Printing,
     reader: Reader,
@@ -35,21 +49,51 @@ def verify(
 
     The exit status is 0 if it is valid, and 1 if not.
     """
-    with Display(context.obj, printing.quiet):
-        input = bwbb.read(file, **reader.keywords)
-        verdict = bwbb.verify(input, certificate, memory_limit=memory_limit)
-        pairs = []
-        if export and verdict.valid:
-            from bwbb.checker.export import export_clauses
+    from bwbb.results import Progress
 
-            pairs = export_clauses(input.graph, certificate, export)
+    def show(part: float) -> None:
+        if (seconds := clock.now() - context.obj) > QUIET_SECONDS:
+            display.update(Progress(seconds, 0, 0, None, f"{part:.0%} of the tree is checked"))
+
+    with Display(context.obj, printing.quiet, interval=False) as display:
+        input = bwbb.read(file, **reader.keywords)
+        verdict = bwbb.verify(
+            input,
+            certificate,
+            memory_limit=memory_limit,
+            threads=available_threads() if threads is None else threads,
+            separate=separate,
+            progress=show,
+        )
+        pairs = _export(input, file, certificate, export, separate) if export and verdict else []
     if printing.json:
         console.write_json(asdict(verdict) | {"exported": pairs})
     elif verdict.lower is None or verdict.upper is None:
         console.write(*report.heading(input), f"invalid: {verdict.reason}")
     else:
-        interval = report.interval(verdict.lower, verdict.upper)
+        interval = report.interval(
+            verdict.lower, verdict.upper, "below + above" if separate else "bandwidth"
+        )
         console.write(*report.heading(input), f"valid: {interval}", f"  {verdict.reason}")
         if export:
-            console.write(f"  clause proofs exported to {export}: {len(pairs):,}")
+            console.write(
+                f"  exported to {export}: {GRAPH_FILE}, and clause proofs: {len(pairs):,}"
+            )
     return 0 if verdict.valid else INVALID
+
+
+def _export(
+    input: "Input", file: str, certificate: str, folder: str, separate: bool
+) -> list[tuple[Path, Path]]:
+    from bwbb.checker.export import export_clauses, make_folder
+    from bwbb.formats.output import write_graph, write_rows_and_columns
+    from bwbb.formats.pattern import bipartite_of
+    from bwbb.system.atomic import check_outputs
+
+    make_folder(Path(folder))
+    check_outputs([path := Path(folder, GRAPH_FILE)], [file, certificate])
+    if separate:
+        write_rows_and_columns(path, bipartite := bipartite_of(input))
+        return export_clauses(bipartite, certificate, folder)
+    write_graph(path, input.graph)
+    return export_clauses(input.graph, certificate, folder)

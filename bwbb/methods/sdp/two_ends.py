@@ -27,16 +27,16 @@ class Outlook:
     refuted: dict[int, int] = field(default_factory=dict)
     """For each radius, the largest candidate that it has refuted."""
 
-    def radii(self, vertices: int, candidate: int) -> list[int]:
+    def radii(self, vertices: int, lowest: int, candidate: int) -> list[int]:
         """The radii that may still refute the candidate, the most promising first.
 
         Only the largest few that leave a vertex at each end are of use. An untried one is expected
-        to gain one stride.
+        to gain a little over the `lowest` open candidate.
         """
         largest = (vertices - 2) // max(1, candidate)
         radii = range(largest, max(0, largest - tuned.RADII), -1)
         open_radii = [each for each in radii if candidate < self.barriers.get(each, vertices)]
-        return sorted(open_radii, key=lambda radius: -self.guess(vertices, candidate, radius))
+        return sorted(open_radii, key=lambda radius: -self.guess(vertices, lowest, radius))
 
     def guess(self, vertices: int, lowest: int, radius: int) -> int:
         guess = self.guesses.get(radius, lowest * (1 + tuned.UNTRIED_GAIN))
@@ -93,7 +93,7 @@ class TwoEndsJob:
     def _start(self, task: Task, outlook: Outlook, outcome: Outcome) -> bool:
         """Start a solver for the best radius, and say so, unless `outcome` is settled without."""
         graph = task.component.graph
-        if not (radii := outlook.radii(graph.vertices, task.candidate)):
+        if not (radii := outlook.radii(graph.vertices, task.lowest, task.candidate)):
             outcome.work, outcome.futile = 1, True
             return False
         self._radius = radii[0]
@@ -127,7 +127,8 @@ class TwoEndsJob:
             outlook.note_success(self._radius, task.candidate, iterations)
             lowest = task.candidate + 1
         guesses = [
-            outlook.guess(vertices, lowest, each) for each in outlook.radii(vertices, lowest)
+            outlook.guess(vertices, lowest, each)
+            for each in outlook.radii(vertices, lowest, lowest)
         ]
         outcome.next_candidate = max([lowest - 1, *guesses])
 

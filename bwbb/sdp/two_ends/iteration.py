@@ -113,7 +113,7 @@ class TwoEndsSolver:
         self._best_leads.append(max([min(0, margin / (2 * size)), *self._best_leads[-1:]]))
         if margin <= 0:
             return work
-        self.proof = prove(self.problem, dual, tuned.CONSTANT_SCALE, *greatest, each)
+        self.proof = prove(self.problem, dual, tuned.CONSTANT_SCALE, greatest[0], greatest[1], each)
         self._next_proof = self.iterations * 6 // 5  # A proof that has just failed will again.
         return work + costs.two_ends_proof_work(order)
 

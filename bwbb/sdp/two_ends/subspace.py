@@ -58,7 +58,8 @@ class Subspace:
         start += self._random.standard_normal(start.shape, float32) / float32(
             10 * len(start) ** 0.5
         )
-        basis, images = self._orthonormal(start), []
+        basis = self._orthonormal(start)
+        images: list[Single] = []
         for step in range(min(tuned.LANCZOS_STEPS, self.dimension)):
             if step:
                 fresh = self._orthonormal(self._orthonormal(images[-1].copy(), basis), basis)

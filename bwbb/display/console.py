@@ -22,10 +22,9 @@ def write(*lines: str, aside: bool = False) -> None:
 
 
 def write_json(fields: Mapping[str, Any]) -> None:
-    def plain(value: Any) -> Any:
-        return value.tolist() if hasattr(value, "tolist") else str(value)
+    from bwbb.results import as_json  # It imports NumPy, which --help does without.
 
-    _write_result(json.dumps(fields, default=plain, allow_nan=False) + "\n")
+    _write_result(json.dumps(fields, default=as_json, allow_nan=False) + "\n")
 
 
 def remark(*lines: str) -> None:

@@ -4,7 +4,7 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Self
 
-from bwbb.cli import console, report
+from bwbb.display import console, report
 from bwbb.system import clock
 
 if TYPE_CHECKING:
@@ -21,10 +21,16 @@ class Display:
     """A thread keeps the time running while the run reads, compiles or factorises."""
 
     def __init__(
-        self, started: float, quiet: bool, name: str | None = None, interval: bool = True
+        self,
+        started: float,
+        quiet: bool,
+        name: str | None = None,
+        interval: bool = True,
+        quantity: str = "bandwidth",
     ) -> None:
         """`name` tells this run from those on other files. A relaxation has no `interval`."""
         self._started, self._quiet, self._interval = started, quiet, interval
+        self._quantity = quantity
         self._prefix = f"{console.clipped(name, 30, keep_end=True)}: " if name else ""
         self._live = not quiet and console.columns(sys.stderr) is not None
         self._latest: Progress | None = None
@@ -81,19 +87,9 @@ class Display:
             self._unprinted, self._next_plain = None, seconds + max(PLAIN_SECONDS, seconds / 4)
 
     def _line(self, seconds: float, progress: "Progress | None") -> str:
-        """What matters least comes last, where a narrow terminal cuts it off."""
-        parts = [console.duration(seconds)]
-        if progress and self._interval:
-            parts.append(report.interval(progress.lower, progress.upper))
-        if progress and progress.nodes:
-            parts.append(f"{progress.nodes:,} nodes")
-        if progress and progress.seconds_left is not None:
-            goal = "the end" if progress.upper - progress.lower == 1 else "the next bound"
-            parts.append(f"about {_roughly(progress.seconds_left)} to {goal}")
-        if progress:
-            trying = "" if progress.candidate is None else f"trying {progress.candidate}: "
-            parts.append(trying + progress.activity)
-        return self._prefix + "  ".join(parts)
+        return self._prefix + report.progress_line(
+            seconds, progress, self._interval, self._quantity
+        )
 
     def _draw(self, line: str) -> None:
         room = (console.columns(sys.stderr) or 80) - 1
@@ -111,11 +107,3 @@ class Display:
         with self._lock:
             self._erase()
             console.remark(line)
-
-
-def _roughly(seconds: float) -> str:
-    """An estimate deserves one significant digit."""
-    for unit, length in ("days", 86_400), ("h", 3600), ("min", 60):
-        if seconds >= 2 * length:
-            return f"{float(f'{seconds / length:.1g}'):,.0f} {unit}"
-    return f"{max(1, float(f'{seconds:.1g}')):.0f} s"

@@ -1,0 +1,1 @@
+"""Puts runs and results into words and pictures, for the commands and for `progress=True`."""
