@@ -21,26 +21,30 @@ SEARCH = (
 )
 MODEL = "r=1, *, model='facial', signs='all', triangles=False, distances=False, iterations=2000"
 SDP = f"{LIMITS}, cache=None, sdp_solver='auto'"
-REST = "progress=None, verbose=False, parameter=None, **reading"
+REST = "progress=None, interrupt='return', verbose=False, parameter=None, **reading"
 PROOF = f"certificate=None, check=True, {REST}"
 FUNCTIONS = {
-    "solve": f"graph, *, {SEARCH}, gap=None, {REST}",
+    "solve": f"graph, *, {SEARCH}, gap=None, separate=False, {REST}",
     "decide": f"graph, candidate, *, {SEARCH}, {REST}",
-    "reorder": f"graph, *, method='anneal', {LIMITS}, gap=None, mesh=None, node_map=None, {REST}",
+    "reorder": f"graph, *, method='anneal', objective='bandwidth', separate=False, {LIMITS}, "
+    f"gap=None, mesh=None, node_map=None, {REST}",
     "relax": f"graph, sizes, {MODEL}, accuracy=0.005, {SDP}, export=None, {PROOF}",
     "bound": f"graph, blocks, {MODEL}, {SDP}, {PROOF}",
-    "verify": "graph, certificate, *, memory_limit=None, **reading",
+    "verify": "graph, certificate, *, memory_limit=None, threads=1, separate=False, "
+    "progress=None, **reading",
     "info": "graph, **reading",
     "read": "graph, *, format=None, drop_zeros=False, encoding=None, header=None, delimiter=None, "
     "member=None, columns=None, threshold=None, constraints=False",
-    "band": "matrix, order",
+    "band": "matrix, order, column_order=None",
+    "bandwidth": "graph, order=None, **reading",
     "generate": "family, *arguments, shuffle=None",
 }
 
 RESULT = (
     "vertices edges given_bandwidth lower upper status order lower_reason upper_reason seconds "
-    "stats outside_band notes gap profile given_profile"
+    "stats outside_band notes gap profile given_profile check_seconds"
 )
+SEPARATE = "row_order column_order below above"
 STATS = (
     "nodes pruned_by_sdp pruned_by_clauses relaxations_solved relaxations_reused resumed_nodes "
     "work methods"
@@ -52,7 +56,7 @@ RELAXED = (
 BOUND = "lower sizes r minpart_lower solver status relaxations_solved relaxations_reused seconds"
 INFO = "format vertices edges components largest_degree given_bandwidth digest notes"
 TYPES = {
-    "Result": f"{RESULT} history labels optimal position",
+    "Result": f"{RESULT} history labels optimal position {SEPARATE} ordered_labels to_dict plot",
     "Stats": STATS,
     "Decision": "answer candidate order result",
     "RelaxResult": RELAXED,
@@ -60,7 +64,7 @@ TYPES = {
     "Verdict": "valid lower upper reason",
     "Info": INFO,
     "Input": "name format graph labels notes",
-    "Progress": "seconds lower upper candidate activity news",
+    "Progress": "seconds lower upper candidate activity news resumed nodes seconds_left",
 }
 
 READER = "--format --drop-zeros --encoding --header --no-header --delimiter --member"
@@ -71,12 +75,12 @@ OUTPUTS = "--order --matrix --mesh --node-map --plot"
 CACHED = f"{RUN} --cache --no-cache --sdp-solver --certificate --check --no-check"
 RELAXING = f"{CACHED} --r --model --signs --triangles --distances --iterations"
 OPTIONS = {
-    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats --gap",
+    "solve": f"{CACHED} {OUTPUTS} --prune --scheduler --csv --stats --gap --separate",
     "decide": f"{CACHED} {OUTPUTS} --prune --scheduler --stats",
-    "reorder": f"{RUN} {OUTPUTS} --method --csv --stats --gap",
+    "reorder": f"{RUN} {OUTPUTS} --method --csv --stats --gap --separate --objective",
     "relax": f"{RELAXING} --sizes --accuracy --export --plot",
     "bound": f"{RELAXING} --blocks",
-    "verify": f"{READER} --json --quiet -q --export --memory-limit",
+    "verify": f"{READER} --json --quiet -q --export --memory-limit --threads --separate",
     "info": f"{READER} --json",
     "generate": "--output -o --shuffle --json",
     "cache list": "--cache --json",
@@ -89,6 +93,7 @@ STORED = "digest name vertices edges lower upper bytes used relaxations steps ef
 KEYS = {
     "generate cycle 6 -o g.mtx": "file vertices edges",
     "solve g.mtx --certificate c": f"file {RESULT}",
+    "solve g.mtx --separate": f"file {RESULT} {SEPARATE}",
     "reorder g.mtx": f"file {RESULT}",
     "decide g.mtx 1": f"file {RESULT} answer candidate",
     "relax g.mtx --sizes 2,1,3": f"file notes {RELAXED}",
@@ -166,7 +171,7 @@ def test_the_json_keys(tmp_path, monkeypatch, capsys):
 def test_the_stored_names_of_the_strategies():
     names = {str(each) for method in METHODS for each in method.strategies(Options())}
     details = {"annealing": [0], "descent": [-1, 0, 1], "clauses": [1, 2, 3, 4, 6, 10, 2**20]}
-    details |= {"sdp": [1, 2], "landmarks": [0]}
+    details |= {"sdp": [0, 1, 2], "landmarks": [0]}
     pinned = {f"{method}/{detail}/0" for method in details for detail in details[method]}
     assert names == pinned | {"clauses/1/1", "sdp/1/1"}
 

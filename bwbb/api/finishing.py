@@ -56,7 +56,9 @@ def finish(
     bipartite: Graph | None = None,
 ) -> Result:
     """`bipartite` comes with separate orders."""
-    result = replace(result, name=input.name, labels=input.labels, notes=input.notes)
+    result = replace(
+        result, name=input.name, labels=input.labels, notes=input.notes_for(bipartite is not None)
+    )
     if bipartite is None:
         try:
             outputs.write(input, result.order)

@@ -2,12 +2,11 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from functools import cache
 
 import numpy as np
 
 from bwbb.checker import walk
-from bwbb.checker.metric import ball_table
+from bwbb.checker.metric import Balls, ball_table
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.skimming import Skim, skim
 from bwbb.graphs.graph import Graph, Integers
@@ -17,9 +16,6 @@ WORK_PER_CALL = 10**7
 MAX_SAVED_DEADLINES = 2**26
 MAX_OPEN_SPLITS = 2**24
 MAX_BALL_BYTES = 2**29
-
-Part = tuple[int, int, int]
-"""The depth of the cut, which of the parts this walk is, and how many there are."""
 
 FAULTS = {
     walk.UNKNOWN_TOKEN: "its token cannot start a node",
@@ -31,32 +27,39 @@ FAULTS = {
 }
 
 
+class Team:
+    """What the walks through one tree share: the balls, and the claims on its subtrees."""
+
+    def __init__(self, cut: int = 0) -> None:
+        self.cut = cut
+        self.lock = threading.Lock()
+        self.balls: Balls | None = None
+        self._claimed = 0
+
+    def claim(self, subtree: int) -> bool:
+        """Whether the caller is the first to reach this subtree, counted from 1."""
+        with self.lock:
+            is_first, self._claimed = subtree > self._claimed, max(subtree, self._claimed)
+        return is_first
+
+
 class TreeCheck:
     """One walk through a tree that is to refute `candidate`."""
 
     def __init__(
-        self, graph: Graph, candidate: int, memory: int = 2**62, part: Part = (0, 0, 1)
+        self, graph: Graph, candidate: int, memory: int = 2**62, team: Team | None = None
     ) -> None:
-        self._memory, (cut, self._index, self._parts) = memory, part
-        self._subtrees = 0
-        ball_bytes = min(MAX_BALL_BYTES, memory - PROCESS_BYTES)
-        self._balls = cache(lambda: ball_table(graph, candidate, ball_bytes))
-        self._lock = threading.Lock()
+        self._ball_bytes = min(MAX_BALL_BYTES, memory - PROCESS_BYTES)
+        self._team, self._subtrees = team or Team(), 0
         self.graph, self.candidate = graph, candidate
         self._deadlines = np.full(2 * graph.vertices, graph.vertices - 1, dtype=np.int32)
-        self._state = walk.State(nodes=1, cut=cut if self._parts > 1 else 0)
+        self._state = walk.State(nodes=1, cut=self._team.cut)
         self._tokens = np.empty(0, dtype=np.int32)
         self._spare_bytes = b""
 
     @property
     def nodes(self) -> int:
         return int(self._state.nodes)
-
-    def sharing_balls(self, part: Part) -> "TreeCheck":
-        """A walk through another part of the same tree."""
-        other = TreeCheck(self.graph, self.candidate, self._memory, part)
-        other._balls, other._lock = self._balls, self._lock
-        return other
 
     def open_windows(
         self, chunks: Iterator[bytes], is_abandoned: Callable[[], bool] = lambda: False
@@ -80,7 +83,7 @@ class TreeCheck:
             saved_at=np.zeros(2 * size, np.int64),
             state=state,
         )
-        sets = walk.BallSets(np.empty((0, 0, 0), np.uint64), np.empty((0, 0), np.uint64))
+        sets = walk.BallSets.of(np.empty((0, 0, 0), np.uint64), self.candidate)
         while True:
             if is_abandoned():
                 raise Rejection("the check was abandoned")
@@ -89,14 +92,10 @@ class TreeCheck:
             if status == walk.NEEDS_TOKENS:
                 self._read_more(chunks)
             elif status == walk.NEEDS_BALLS:
-                with self._lock:
-                    balls = self._balls()
-                if balls is None:
-                    raise self._fault("the graph is oversized for shaving", Oversized)
-                sets = walk.BallSets(balls, np.empty_like(balls[0]))
+                sets = walk.BallSets.of(self._balls(), self.candidate)
             elif status == walk.AT_CUT:
                 self._subtrees += 1
-                if self._subtrees % self._parts != self._index:
+                if not self._team.claim(self._subtrees):
                     self._skip_first_child(walker, chunks)
             elif status == walk.AT_LEAF:
                 yield size - 1 - self._deadlines[1::2], self._deadlines[::2].copy()
@@ -113,8 +112,16 @@ class TreeCheck:
                     FAULTS[status], Oversized if status == walk.TOO_DEEP else Rejection
                 )
 
+    def _balls(self) -> Balls:
+        with self._team.lock:
+            if self._team.balls is None:
+                self._team.balls = ball_table(self.graph, self.candidate, self._ball_bytes)
+        if self._team.balls is None:
+            raise self._fault("the graph is oversized for shaving", Oversized)
+        return self._team.balls
+
     def _skip_first_child(self, walker: walk.Walker, chunks: Iterator[bytes]) -> None:
-        """Take the first child of the split just read as closed, since another part walks it."""
+        """Take the first child of the split just read as closed, since another walk has it."""
         state, skimmed = self._state, Skim()
         walker.wanted[walker.splits[state.depth - 1, 0]] = walk.IDLE
         state.head, state.phase = state.tail, walk.CLOSED

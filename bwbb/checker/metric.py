@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bwbb.graphs.graph import Adjacency, Graph, Integers
 from bwbb.kernels import kernel
+from bwbb.kernels.vectors import padded_words
 
 Balls: TypeAlias = Annotated[NDArray[np.uint64], 3]
 BATCH = 1024
@@ -60,7 +61,8 @@ def ball_table(graph: Graph, candidate: int, most_bytes: int) -> Balls | None:
     """Entry [h, v] is the ball of radius h around v, as bits. None if that would be too large."""
     size, words = graph.vertices, -(-graph.vertices // 64)
     wanted = 1 + max(0, size - 2) // max(1, candidate)
-    table = np.zeros((min(wanted, most_bytes // max(1, 8 * size * words)), size, words), np.uint64)
+    radii = min(wanted, most_bytes // max(1, 8 * size * words))
+    table = np.zeros((radii, size, padded_words(size)), np.uint64)
     vertices = np.arange(size)
     table[:1, vertices, vertices // 64] = np.uint64(1) << (vertices % 64).astype(np.uint64)
     for radius in range(1, len(table)):

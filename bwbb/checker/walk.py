@@ -17,7 +17,7 @@ from bwbb.checker.metric import Balls
 from bwbb.checker.words import Words, wide
 from bwbb.graphs.graph import Integers, Table
 from bwbb.kernels import Record, helper, kernel
-from bwbb.kernels.vectors import count_bits
+from bwbb.kernels.vectors import accumulate, count_union
 from bwbb.model.certificate import FAILED, HALL_INTERVAL, LEAF, SHAVE, SPLIT, SYMMETRY
 
 IDLE = 2**31 - 1  # In `wanted`: the slot is not in the queue.
@@ -71,6 +71,23 @@ class Walker(NamedTuple):
 class BallSets(NamedTuple):
     balls: Balls
     due: Annotated[NDArray[np.uint64], 2]
+    radius_within: Integers
+    """For each distance in positions, the largest radius h of the table with hK at most that."""
+    waiting: Integers
+    """The vertices that have prefixes left to try."""
+    firsts: Integers
+    ends: Integers
+    """For each vertex, its first position so far, and the end of the longest such prefix."""
+
+    @classmethod
+    def of(cls, balls: Balls, candidate: int) -> "BallSets":
+        radii, size, words = balls.shape
+        distances = np.arange(size, dtype=np.int32)
+        radius_within = np.minimum(
+            radii - 1, distances // candidate if candidate else distances + radii
+        )
+        due = np.empty((size, words), np.uint64)
+        return cls(balls, due, radius_within, *np.empty((3, size), np.int32))
 
 
 @helper
@@ -180,37 +197,43 @@ def _propagate(walker: Walker) -> int:
 
 @helper
 def _shave(walker: Walker, sets: BallSets, side: int) -> None:
-    """Keep each vertex so far from one end that its balls overfill no prefix at that end."""
-    (balls, due), (radii, size, words) = sets, sets.balls.shape
+    """Keep each vertex so far from one end that its balls overfill no prefix at that end.
+
+    Each vertex tries the prefixes from the longest down. The vertices take their steps in rounds,
+    so that the processor need not wait for one count before it starts the next.
+    """
+    (balls, due, radius_within, waiting, firsts, ends), (radii, size, words) = (
+        sets,
+        sets.balls.shape,
+    )
     candidate, deadlines, state = walker.candidate, walker.deadlines, walker.state
-    for position in range(size):
-        for word in range(words):
-            due[position, word] = 0
+    for word in range(size * words):
+        due.flat[word] = 0
+    count = 0
     for vertex in range(size):
-        due[np.uint32(deadlines[2 * vertex + side]), vertex >> 6] |= np.uint64(1 << (vertex & 63))
-    for position in range(1, size):
-        for word in range(words):
-            due[position, word] |= due[position - 1, word]
+        last, first = deadlines[2 * vertex + side], size - 1 - deadlines[2 * vertex + 1 - side]
+        due[np.uint32(last), vertex >> 6] |= np.uint64(1 << (vertex & 63))
+        firsts[vertex], ends[vertex], waiting[np.uint32(count)] = first, size - 2, vertex
+        # Propagation has already made the balls of a placed vertex due.
+        count += 1 if first < last and size - 2 - first >= candidate else 0
+    accumulate(due, size)
     counted = size
-    for vertex in range(size):
-        slot = 2 * vertex + side
-        first, end = size - 1 - deadlines[slot ^ 1], size - 2
-        if first == deadlines[slot]:  # Propagation has already made its balls due.
-            continue
-        for radius in range(radii - 1, 0, -1):
-            while end >= first + radius * candidate:
-                inside = 0
-                for word in range(words):
-                    inside += count_bits(
-                        balls[np.uint32(radius), vertex, word] | due[np.uint32(end), word]
-                    )
-                counted += 1
-                if inside > end + 1:
-                    first = end - radius * candidate + 1
-                else:  # No shorter prefix or smaller ball has more inside.
-                    end = inside - 2
-        if size - 1 - first < deadlines[slot ^ 1]:
-            state.tail = _ask(walker.queue, walker.wanted, state.tail, slot ^ 1, size - 1 - first)
+    while count and radii > 1:
+        counted, kept = counted + count, 0
+        for index in range(count):
+            mover = np.uint32(waiting[index])
+            first, end = firsts[mover], ends[mover]
+            radius = radius_within[np.uint32(end - first)]
+            inside = count_union(balls, radius * size + mover, due, end)
+            if inside > end + 1:
+                first = firsts[mover] = end - radius * candidate + 1
+                slot = 2 * int(mover) + 1 - side
+                state.tail = _ask(walker.queue, walker.wanted, state.tail, slot, size - 1 - first)
+            else:  # No shorter prefix or smaller ball has more inside.
+                end = ends[mover] = inside - 2
+            waiting[np.uint32(kept)] = mover
+            kept += 1 if end - first >= candidate else 0
+        count = kept
     state.work -= counted * words
 
 

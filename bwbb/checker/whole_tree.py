@@ -1,9 +1,8 @@
 """Checks a tree and its attached leaves, on several cores.
 
 A large tree is cut at one depth, which counts the first children on the way from the root. Each
-core walks the whole tree above the cut, and every so-manyth of the subtrees below it. It skips the
-others, which the other cores walk. So every node is checked by at least one core, with its true
-windows.
+core walks the whole tree above the cut. A subtree below it is walked by the first core to reach it,
+and skipped by the others. So every node is checked by at least one core, with its true windows.
 """
 
 import threading
@@ -16,7 +15,7 @@ import numpy as np
 
 from bwbb.checker.archive import Archive
 from bwbb.checker.cores import Cores
-from bwbb.checker.coverage import TreeCheck
+from bwbb.checker.coverage import Team, TreeCheck
 from bwbb.checker.leaves import Leaf, attached_leaves, leaf_descriptions
 from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.skimming import Skim, skim
@@ -52,11 +51,8 @@ def _walk_in_parts(
     nodes_by_depth = _nodes_by_depth(graph, archive)
     above = nodes_by_depth.cumsum()
     cut = 1 + int(np.count_nonzero(above[1:] <= SHARED_PART * above[-1]))
-    abandoned, first = threading.Event(), TreeCheck(graph, candidate, memory, (cut, 0, cores.count))
-    parts = [
-        first,
-        *(first.sharing_balls((cut, index, cores.count)) for index in range(1, cores.count)),
-    ]
+    abandoned, team = threading.Event(), Team(cut if cores.count > 1 else 0)
+    parts = [TreeCheck(graph, candidate, memory, team) for _ in range(cores.count)]
 
     def walk(part: TreeCheck) -> None:
         for _ in part.open_windows(archive.chunks(TREE), abandoned.is_set):
@@ -73,7 +69,7 @@ def _walk_in_parts(
                 cores.progress(min(part.nodes for part in parts) / max(1, int(above[-1])))
         finally:
             abandoned.set()
-    return first.nodes
+    return parts[0].nodes
 
 
 def _nodes_by_depth(graph: Graph, archive: Archive) -> np.ndarray:

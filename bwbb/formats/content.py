@@ -137,6 +137,13 @@ class Input:
     matrix: Matrix | None = field(default=None, repr=False)
     model: Model | None = field(default=None, repr=False)
     threshold: float | None = None
+    # These are a matrix's notes without those on making it a graph, which separate orders do not.
+    notes_on_entries: tuple[str, ...] | None = field(default=None, repr=False)
+
+    def notes_for(self, separate: bool) -> tuple[str, ...]:
+        return (
+            self.notes_on_entries if separate and self.notes_on_entries is not None else self.notes
+        )
 
     @property
     def mesh(self) -> Mesh | None:

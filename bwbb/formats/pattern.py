@@ -45,8 +45,10 @@ def build_input(
     edges = (
         _without_blanks(content, notes) if threshold is None else _above(content, threshold, notes)
     )
+    on_entries = tuple(notes)
     graph = _graph_of_matrix(edges, notes)
-    return Input(name, format, graph, content.labels, tuple(notes), content, threshold=threshold)
+    input = Input(name, format, graph, content.labels, tuple(notes), content, threshold=threshold)
+    return replace(input, notes_on_entries=on_entries)
 
 
 def bipartite_of(input: Input) -> Graph:

@@ -43,7 +43,9 @@ def separate(seconds, names):
 def profile(seconds, names):
     show("graph", "SciPy's RCM", "Boost's Sloan", "`--objective profile`", "ratio", header=True)
     for row in rows(DATA / "profile.csv", names):
-        result = bwbb.reorder(DATA / row["file"], objective="profile", time_limit=seconds, threads=2)
+        result = bwbb.reorder(
+            DATA / row["file"], objective="profile", time_limit=seconds, threads=2
+        )
         yield (ratio := result.profile / int(row["boost_sloan"]))
         show(name_of(row), row["scipy_rcm"], row["boost_sloan"], result.profile, f"{ratio:.3f}")
 
@@ -57,7 +59,9 @@ def sloan(_, names):
             start, result = time.perf_counter(), bwbb.reorder(graph, method=method)
             seconds[method] = min(seconds.get(method, 1e9), time.perf_counter() - start)
         yield (ratio := result.profile / int(row["boost_sloan"]))
-        show(name_of(row), result.profile, f"{ratio:.3f}", f"{seconds['sloan'] / seconds['rcm']:.1f}")
+        show(
+            name_of(row), result.profile, f"{ratio:.3f}", f"{seconds['sloan'] / seconds['rcm']:.1f}"
+        )
 
 
 def main(table, seconds=None, *names):

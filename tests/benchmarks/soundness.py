@@ -23,9 +23,10 @@ from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
 from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, run
 
+FORCED = Counter()
+
 
 def solve(graph, draw, folder, **limits):
-    """`run` checks the order and verifies the certificate, and then the second checker does."""
     options = {
         switch: draw.random() < 0.5
         for switch in ("cheap_bounds", "heuristics", "depth_first", "shaving")
@@ -36,6 +37,14 @@ def solve(graph, draw, folder, **limits):
     )  # Or else those would never give way.
     options |= {"prune": draw.choice(PRUNE_SETTINGS), "seed": draw.randrange(100)}
     options |= {"threads": draw.choice([1, 1, 2]), "sdp_solver": "admm"}
+    if (
+        draw.random() < 0.25
+    ):  # The SDP of the two ends cannot close a graph, so it gets a run apart.
+        limited = {"only": "sdp/0/", "cheap_bounds": False, "prune": ("sdp",), "work_limit": 60}
+        forced = checked(graph, folder, **options | limited)
+        FORCED["pruned by the two ends"] += forced.stats.pruned_by_sdp
+    else:
+        forced = None
     if draw.random() < 0.25:
         options["cache"] = folder / "cache.sqlite"
         run(graph, work_limit=draw.randrange(30), **options)
@@ -46,7 +55,14 @@ def solve(graph, draw, folder, **limits):
         patch.object(landmarks, "MIN_VERTICES", 3 if marking else 10**9),
         patch.multiple(depth_first, **eager),
     ):
-        result = run(graph, certificate=folder / "certificate", **options, **limits)
+        result = checked(graph, folder, **options, **limits)
+    assert forced is None or forced.lower <= result.upper
+    return result
+
+
+def checked(graph, folder, **options):
+    """`run` checks the order and verifies the certificate, and then the second checker does."""
+    result = run(graph, certificate=folder / "certificate", **options)
     write_graph(folder / "graph.mtx", graph, "")
     second = standalone.verify(folder / "graph.mtx", folder / "certificate")
     assert second == (result.lower, result.upper)
@@ -88,7 +104,7 @@ def main():
             counts["disagreements"] += not agree
             if not agree:
                 print(f"seed {seed} disagrees: {results}", flush=True)
-    print(dict(counts))
+    print(dict(counts | FORCED))
     sys.exit(bool(counts["disagreements"]))
 
 

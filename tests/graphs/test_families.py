@@ -96,3 +96,14 @@ def test_instances_are_what_their_commands_generate(path):
     family, *arguments = command.split()[3:]
     graph = generate(family, list(map(int, arguments)), shuffle=int(seed) if seed else None)
     assert read(path).graph.digest == graph.digest
+
+
+def test_johnson_and_kneser_graphs_are_networkxs():
+    kneser = nx.from_scipy_sparse_array(generate("kneser", [6, 2]).matrix())
+    johnson = nx.from_scipy_sparse_array(generate("johnson", [6, 2]).matrix())
+    assert nx.is_isomorphic(kneser, nx.kneser_graph(6, 2))
+    assert nx.is_isomorphic(johnson, nx.line_graph(nx.complete_graph(6)))
+    assert set(generate("johnson", [8, 3]).degrees) == {15}
+    for arguments in [3, 4], [10**9, 10**8], [30, 15]:
+        with pytest.raises(InputError):
+            generate("kneser", arguments)

@@ -3,7 +3,7 @@
 import pytest
 
 from bwbb.graphs.families import generate
-from bwbb.methods import sdp as duals
+from bwbb.methods import sdp
 from bwbb.methods.blocks import PartitionStrategy
 from bwbb.methods.sdp.job import SdpJob
 from bwbb.tree import windows
@@ -23,13 +23,13 @@ GRAPH = generate("regular", [60, 12, 1])
     ],
 )
 def test_the_blocks_suit_the_candidate(vertices, candidate, fewer, sizes):
-    task = task_for(PartitionStrategy(duals.SDP, 1, fewer), generate("path", [vertices]), candidate)
-    assert duals.partition_of(task).sizes == sizes
+    task = task_for(PartitionStrategy(sdp.SDP, 1, fewer), generate("path", [vertices]), candidate)
+    assert sdp.partition_of(task).sizes == sizes
 
 
 def root_outcome(candidate):
     node = Node.single(windows.whole(GRAPH.vertices), 1.0, True)
-    task = task_for(duals.STRATEGIES[0], GRAPH, candidate, node=node, is_root=True, work=1e6)
+    task = task_for(sdp.STRATEGIES[0], GRAPH, candidate, node=node, is_root=True, work=1e6)
     return SdpJob(task).advance(task)
 
 

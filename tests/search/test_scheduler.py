@@ -174,3 +174,11 @@ def test_the_decisions_are_logged_only_on_request(caplog):
     for words in "descent/0/0 (climbs) starts", "turns to", "shares after", "<= bandwidth <=":
         assert words in caplog.text
     assert logging.getLogger("bwbb").level == logging.NOTSET
+
+
+def test_the_estimate_is_the_trees_work_left_over_its_share(simulate):
+    simulation = simulate(Simulated("complete", complete=True), highest=20).run(100)
+    assert simulation.portfolio.work_to_next_bound() is None
+    (tree,) = simulation.portfolio.trees
+    tree.open[0].node = replace(tree.open[0].node, share=0.75)
+    assert simulation.portfolio.work_to_next_bound() == pytest.approx(300)

@@ -69,12 +69,18 @@ def verify(
     if printing.json:
         console.write_json(asdict(verdict) | {"exported": pairs})
     elif verdict.lower is None or verdict.upper is None:
-        console.write(*report.heading(input), f"invalid: {verdict.reason}")
+        console.write(
+            *report.heading(input, input.notes_for(separate)), f"invalid: {verdict.reason}"
+        )
     else:
         interval = report.interval(
             verdict.lower, verdict.upper, "below + above" if separate else "bandwidth"
         )
-        console.write(*report.heading(input), f"valid: {interval}", f"  {verdict.reason}")
+        console.write(
+            *report.heading(input, input.notes_for(separate)),
+            f"valid: {interval}",
+            f"  {verdict.reason}",
+        )
         if export:
             console.write(
                 f"  exported to {export}: {GRAPH_FILE}, and clause proofs: {len(pairs):,}"
