@@ -1,8 +1,9 @@
-"""A second checker of bwbb's certificates: python standalone.py GRAPH.mtx CERTIFICATE
+"""A second checker of bwbb's certificates: python standalone.py MATRIX.mtx CERTIFICATE
 
 It was written from docs/certificates.md and docs/sdp.md alone, which give the reason for each
 rule. It shares no code with bwbb and needs only NumPy, so a copy runs anywhere. The exit status is
-0 for a valid certificate, 1 for an invalid one, and 2 for a file that cannot be read.
+0 for a valid certificate, 1 for an invalid one, and 2 for a file that cannot be read. Add
+--separate for a certificate that gives the rows and the columns an order each.
 """
 
 import sys
@@ -28,6 +29,7 @@ import numpy as np
 
 Array = np.ndarray[Any, Any]
 Record = dict[str, Any]
+Entries = list[tuple[int, int]]
 BANNER_WORDS = (
     "matrix|coordinate|array|pattern|(unsigned-)?integer|real|double|complex"
     "|general|(skew-)?symmetric|hermitian"
@@ -113,8 +115,8 @@ class Graph:
         return np.where(self.distances < 0, self.n, spans).astype(np.int32)
 
 
-def parse_matrix(banner: str, lines: Iterator[list[float]]) -> Graph:
-    """The graph of a Matrix Market file, from its banner and the numbers on each other line."""
+def parse_matrix(banner: str, lines: Iterator[list[float]]) -> tuple[int, Entries]:
+    """A Matrix Market file's order and entries, from its banner and the numbers on other lines."""
     for word in banner.split()[1:]:
         require(re.fullmatch(BANNER_WORDS, word), f"the banner has the unknown word {word!r}")
     n, *size = [int(number) for number in next(lines, [-1])]
@@ -134,10 +136,12 @@ def parse_matrix(banner: str, lines: Iterator[list[float]]) -> Graph:
         if not dense or any(numbers[:width]):
             entries.append((int(row), int(column)))
     require(found == expected, f"expected {expected} entries, found {found}")
-    return Graph(n, entries)
+    if half:
+        entries += [(column, row) for row, column in entries]
+    return n, entries
 
 
-def read_graph(path: str | Path) -> Graph:
+def read_matrix(path: str | Path) -> tuple[int, Entries]:
     data, place = Path(path).read_bytes(), 1
 
     def lines(text: str) -> Iterator[list[float]]:
@@ -323,9 +327,13 @@ def tree_bound(graph: Graph, witness: Record, members: dict[str, bytes]) -> int:
         elif token == 3:
             require(used < len(leaves) and f"leaves/{used}" in members, f"leaf {used} is missing")
             leaf, data = record(leaves[used], f"leaf {used}"), members[f"leaves/{used}"]
-            require(leaf.get("kind") in ("clauses", "dual", "distance-dual"), "unknown leaf kind")
-            check_leaf = check_clauses if leaf["kind"] == "clauses" else check_dual
-            check_leaf(graph, candidate, node, leaf, data)
+            if leaf.get("kind") == "clauses":
+                check_clauses(graph, candidate, node, leaf, data)
+            elif leaf.get("kind") == "two-ends":
+                check_two_ends(graph, candidate, leaf, data)
+            else:
+                require(leaf.get("kind") in ("dual", "distance-dual"), "unknown leaf kind")
+                check_dual(graph, candidate, node, leaf, data)
             used += 1
         if not splits:
             break
@@ -335,18 +343,29 @@ def tree_bound(graph: Graph, witness: Record, members: dict[str, bytes]) -> int:
     return candidate + 1
 
 
+def inflate(data: bytes, length: int) -> bytes:
+    """The content of one zlib stream, which must have this length and nothing after it."""
+    stream = zlib.decompressobj()
+    content = stream.decompress(data, length + 1)
+    require(len(content) == length and stream.eof and not stream.unused_data, "a dual is damaged")
+    return content
+
+
+def join_planes(planes: bytes) -> Array:
+    """The int32 numbers whose lowest bytes all come first, then their second bytes, and so on."""
+    values = np.frombuffer(np.frombuffer(planes, np.uint8).reshape(4, -1).T.tobytes(), "<i4")
+    return values.astype(np.int64)
+
+
 def read_dual(data: bytes, order: int) -> tuple[Array, Array]:
     """The matrices S and Q."""
     require(len(data) >= 16 and data[:4] == b"BWD1", "a dual lacks its header")
     stated, exponent, count = np.frombuffer(data[4:16], "<u4").tolist()
     require(stated == order <= 8192, "a dual has the wrong order")
     require(exponent <= 30 and count <= 2**20, "a dual's header is out of range")
-    entries, stream = order * (order + 1) // 2, zlib.decompressobj()
-    length = 4 * (entries + 5 * count)
-    planes = stream.decompress(data[16:], length + 1)
-    require(len(planes) == length and stream.eof and not stream.unused_data, "a dual is damaged")
-    values = np.frombuffer(np.frombuffer(planes, np.uint8).reshape(4, -1).T.tobytes(), "<i4")
-    lower, triangles = np.split(values.astype(np.int64), [entries])
+    entries = order * (order + 1) // 2
+    values = join_planes(inflate(data[16:], 4 * (entries + 5 * count)))
+    lower, triangles = np.split(values, [entries])
     kind, i, j, k, weight = triangles.reshape(-1, 5).T
     require(np.abs(lower).max() <= 2 ** (19 + exponent), "a dual has too large an entry")
     require((triangles >= 0).all() and (kind <= 1).all(), "a triangle is no valid inequality")
@@ -423,6 +442,55 @@ def check_dual(graph: Graph, candidate: int, node: Array, leaf: Record, data: by
     equations = np.column_stack([-np.array([1] * n + sizes), incidence])
     # An order would have 0 = y'Cy >= least(S) + (n + 1) * eigenvalue, so this refutes the node.
     require_eigenvalue(cost - dual - triangles, equations, -least // (n + 1) + 1)
+
+
+def far_core(graph: Graph, radius: int, end_size: int) -> Array:
+    """Which pairs are far, among the vertices that keep enough far partners to lie at an end."""
+    far = graph.spans(1) > min(radius, graph.n - 1)  # A span of n means that there is no path.
+    while not (kept := np.count_nonzero(far, axis=1) >= end_size).all():
+        far = far[np.ix_(kept, kept)]
+    return far
+
+
+def read_two_ends(data: bytes, size: int) -> tuple[Array, Array, Array]:
+    """The vectors d, p and q as three rows, and the matrices S and O."""
+    content = inflate(data, 24 * size + 4 * size**2)
+    vectors = np.frombuffer(content, "<i8", 3 * size).reshape(3, size)
+    matrix = join_planes(content[24 * size :]).reshape(size, size)
+    for values, limit in (vectors[0], 2**50), (vectors[1:], 2**36), (matrix, 2**30):
+        # Each sign has its own comparison, because the absolute value of -2^63 overflows.
+        require(-limit <= values.min() and values.max() <= limit, "a dual has too large an entry")
+    same, opposite = np.tril(matrix, -1), np.triu(matrix, 1)
+    return vectors, same + same.T, opposite + opposite.T
+
+
+def require_positive_definite(matrix: Array) -> None:
+    """Prove it of a symmetric matrix whose entries are integers that float64 holds exactly."""
+    require(matrix.diagonal().min() > 0, "a two-ends matrix is not definite")
+    trace = sum(matrix.diagonal().tolist())  # Python's integers, because int64 could overflow.
+    # The shift covers the rounding. A factorisation that cannot finish raises LinAlgError.
+    shift = 1 + (len(matrix) + 2) * trace // 2**52
+    factor = np.linalg.cholesky(matrix - shift * np.eye(len(matrix)))
+    require(np.isfinite(factor).all(), "an overflow")
+
+
+def check_two_ends(graph: Graph, candidate: int, leaf: Record, data: bytes) -> None:
+    """Prove that no two sets, large enough to fill an order's ends, are far from each other."""
+    radius = integer(leaf.get("radius"), "radius", 1, graph.n)
+    end_size = (graph.n - radius * candidate) // 2
+    require(end_size >= 1, "the radius leaves no positions for the two ends")
+    # The size limit is part of the proof: it keeps the entries of A and B exact in float64.
+    require(graph.n <= 8192, "a two-ends leaf may have at most 8,192 vertices")
+    far = far_core(graph, radius, end_size)
+    if len(far) < 2 * end_size:
+        return  # The core cannot fill both ends, so no dual is needed.
+    (d, p, q), same, opposite = read_two_ends(data, len(far))
+    require((same >= 0).all(), "a same-end pair has a negative multiplier")
+    require((opposite[far] >= 0).all(), "a far pair has a negative multiplier")
+    union = 2**16 * (same + opposite) + np.add.outer(p, p) + np.diag(d - 4 * end_size * p)  # A
+    difference = 2**16 * (same - opposite) + np.add.outer(q, q) - np.diag(d)  # B
+    require_positive_definite(-union)
+    require_positive_definite(-difference)
 
 
 class Formula:
@@ -638,7 +706,7 @@ def check_claim(graph: Graph, members: dict[str, bytes]) -> tuple[int, int]:
     claim = record(json.loads(members.get("certificate.json", "null")), "certificate.json")
     require(claim.get("format") == "bwbb-certificate", "this is not a bwbb certificate")
     version = integer(claim.get("version"), "version", 1)
-    require(version <= 2, f"version {version} is newer than this checker, which reads 1 and 2")
+    require(version <= 3, f"version {version} is newer than this checker, which reads 1 to 3")
     stated = record(claim.get("graph"), "graph")
     digest = hashlib.sha256(np.concatenate([graph.starts, graph.heads]).astype("<i4").tobytes())
     size = [integer(stated.get(key), key) for key in ("vertices", "edges")]
@@ -654,10 +722,33 @@ def check_claim(graph: Graph, members: dict[str, bytes]) -> tuple[int, int]:
     return lower, upper
 
 
-def verify(graph: str | Path, certificate: str | Path) -> tuple[int, int]:
-    """Return the proven (lower, upper), or raise InvalidError or UnreadableError."""
+def check_separate(n: int, entries: Entries, members: dict[str, bytes]) -> tuple[int, int]:
+    """The bounds on below + above, when the rows and the columns have an order each."""
+    orders = record(json.loads(members["separate.json"]), "separate.json")
+    row_position = np.argsort(permutation(orders.get("row_order"), "row_order", n))
+    column_position = np.argsort(permutation(orders.get("column_order"), "column_order", n))
+    rows, columns = np.array(entries, np.int64).reshape(-1, 2).T
+    offsets = column_position[columns] - row_position[rows]
+    below, above = -int(offsets.min(initial=0)), int(offsets.max(initial=0))
+    bipartite = Graph(2 * n, ((row, n + column) for row, column in entries))
+    lower, _ = check_claim(bipartite, members)
+    degree = int(np.diff(bipartite.starts).max(initial=0))
+    return max(1, lower, degree) - 1, below + above
+
+
+def verify(matrix: str | Path, certificate: str | Path, separate: bool = False) -> tuple[int, int]:
+    """Return the proven (lower, upper), or raise InvalidError or UnreadableError.
+
+    They bound the bandwidth or, with `separate`, the diagonals below and above the main one.
+    """
     try:
-        return check_claim(read_graph(graph), read_members(Path(certificate).read_bytes()))
+        n, entries = read_matrix(matrix)
+        members = read_members(Path(certificate).read_bytes())
+        if separate:
+            require("separate.json" in members, "it is not for separate orders: omit --separate")
+            return check_separate(n, entries, members)
+        require("separate.json" not in members, "it is for separate orders: add --separate")
+        return check_claim(Graph(n, entries), members)
     except OSError as error:
         raise UnreadableError(f"{error.filename}: {error.strerror}") from None
     except np.linalg.LinAlgError:
@@ -667,10 +758,13 @@ def verify(graph: str | Path, certificate: str | Path) -> tuple[int, int]:
 
 
 def main(arguments: list[str]) -> int:
+    separate = "--separate" in arguments
+    paths = [argument for argument in arguments if argument != "--separate"]
     try:
-        if len(arguments) != 2:
-            raise UnreadableError("usage: python standalone.py GRAPH.mtx CERTIFICATE")
-        print("valid: {} <= bandwidth <= {}".format(*verify(*arguments)))
+        if len(paths) != 2:
+            raise UnreadableError("usage: python standalone.py MATRIX.mtx CERTIFICATE [--separate]")
+        lower, upper = verify(paths[0], paths[1], separate)
+        print(f"valid: {lower} <= {'below + above' if separate else 'bandwidth'} <= {upper}")
     except InvalidError as error:
         print(f"not valid: {error}")
         return 1

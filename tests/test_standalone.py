@@ -22,6 +22,7 @@ import pytest
 import bwbb
 from bwbb import standalone
 from bwbb.checker.cheap import CHEAP_KINDS
+from tests.search.support import run as run_search
 
 SOURCE = Path(standalone.__file__)
 RELEASED = sorted((Path(__file__).parent / "released").glob("*/*.cert"))
@@ -75,7 +76,7 @@ def claim(n, edges, lower, witness):
     digest = hashlib.sha256(np.array(starts + [v for _, v in arcs], "<i4").tobytes()).hexdigest()
     return {
         "format": "bwbb-certificate",
-        "version": 2,
+        "version": 3,
         "graph": {"vertices": n, "edges": len(edges), "sha256": digest},
         "lower": lower,
         "upper": max((abs(u - v) for u, v in edges), default=0),
@@ -84,13 +85,13 @@ def claim(n, edges, lower, witness):
     }
 
 
-def agreed_verdict(graph, certificate, note=""):
+def agreed_verdict(graph, certificate, note="", separate=False):
     """The interval that both checkers accept, or None if both refuse."""
     try:
-        ours, reason = standalone.verify(graph, certificate), "valid"
+        ours, reason = standalone.verify(graph, certificate, separate), "valid"
     except standalone.InvalidError as error:
         ours, reason = None, str(error)
-    verdict = bwbb.verify(graph, certificate)
+    verdict = bwbb.verify(graph, certificate, separate=separate)
     theirs = (verdict.lower, verdict.upper) if verdict else None
     assert ours == theirs, f"{graph.name} {note}: {reason} / {verdict.reason}"
     assert "\n" not in reason
@@ -164,8 +165,43 @@ def split_dual(n, edges, members):
     return members
 
 
+def unpack_two_ends(data):
+    """The vectors d, p and q as three rows, and the matrix M."""
+    content = zlib.decompress(data)
+    size = next(size for size in itertools.count() if 24 * size + 4 * size**2 >= len(content))
+    vectors = np.frombuffer(content, "<i8", 3 * size).reshape(3, size)
+    planes = np.frombuffer(content[24 * size :], np.uint8).reshape(4, -1)
+    return vectors.copy(), np.frombuffer(planes.T.tobytes(), "<i4").reshape(size, size).copy()
+
+
+def pack_two_ends(vectors, matrix):
+    return zlib.compress(vectors.tobytes() + matrix.view(np.uint8).reshape(-1, 4).T.tobytes())
+
+
+def two_ends_members(n, edges, candidate, radius, data):
+    stated = claim(n, edges, candidate + 1, {"kind": "tree", "candidate": candidate})
+    leaves = [{"kind": "two-ends", "radius": radius}]
+    return {"certificate.json": stated, "tree": [3], "leaves.json": leaves, "leaves/0": data}
+
+
 @pytest.fixture(scope="module")
-def corpus(tmp_path_factory):
+def two_ends(tmp_path_factory):
+    """Pairs of a graph and a two-ends certificate. The first needs no dual: its core is small."""
+    folder, pairs = tmp_path_factory.mktemp("two-ends"), []
+    for arguments in (40, 10, 1), (40, 4, 1), (40, 6, 1):
+        graph = write_graph(folder / f"ends-{len(pairs)}.mtx", *family("regular", *arguments))
+        certificate = graph.with_suffix(".cert")
+        options = {"only": "sdp/0/", "depth_first": False, "work_limit": 300, "threads": 1}
+        run_search(bwbb.read(graph).graph, certificate=certificate, **options)
+        members = load(certificate)
+        assert [leaf["kind"] for leaf in members["leaves.json"]] == ["two-ends"]
+        assert bool(members["leaves/0"]) == bool(pairs)
+        pairs.append((graph, certificate))
+    return pairs
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory, two_ends):
     """Pairs of a graph and a valid certificate."""
     folder, generator = tmp_path_factory.mktemp("corpus"), random.Random(1)
     pairs = [(path.with_suffix(".mtx"), path) for path in RELEASED]
@@ -193,7 +229,7 @@ def corpus(tmp_path_factory):
                 members = {"certificate.json": claim(n, edges, candidate + 1, witness)}
                 save(new(n, edges)[1], members)
                 break
-    return pairs
+    return pairs + two_ends
 
 
 def token_kinds(tokens, lengths):
@@ -219,7 +255,9 @@ def features(members):
             yield leaf["kind"]
             if leaf.get("windows"):
                 yield "windows"
-            if leaf["kind"] != "clauses" and any(members[f"leaves/{index}"][12:16]):
+            if leaf["kind"] == "two-ends":
+                yield "two-ends dual" if members[f"leaves/{index}"] else "small core"
+            elif leaf["kind"] != "clauses" and any(members[f"leaves/{index}"][12:16]):
                 yield "triangles"
 
 
@@ -232,6 +270,7 @@ def test_both_accept_real_certificates(corpus):
 def test_the_corpus_has_every_kind(corpus):
     expected = {*CHEAP_KINDS, "tree", "landmarks"}
     expected |= {"subgraph", "clauses", "dual", "distance-dual", "triangles", "windows"}
+    expected |= {"two-ends", "two-ends dual", "small core"}
     expected |= {f"token {token}" for token in range(7)}
     expected |= {f"landmark token {token}" for token in range(6)}
     assert {feature for _, path in corpus for feature in features(load(path))} == expected
@@ -262,7 +301,8 @@ def mutate_value(generator, value):
         else:
             value[place] = mutate_value(generator, value[place])
         return value
-    return generator.choice(["trivial", "gamma", "tree", "clauses", "dual", "distance-dual"])
+    kinds = ["trivial", "gamma", "tree", "clauses", "dual", "distance-dual", "two-ends"]
+    return generator.choice(kinds)
 
 
 def mutate_proof(generator, data):
@@ -281,6 +321,16 @@ def mutate_dual(generator, data):
     place = generator.choice([0, generator.randrange(len(values)), -generator.randint(1, 10)])
     values[place] += generator.choice([-1, 1]) << generator.randrange(20)
     return pack_dual(data[:16], values)
+
+
+def mutate_two_ends(generator, data):
+    if not data:
+        return mutate_bytes(generator, data)
+    arrays = unpack_two_ends(data)
+    values = generator.choice(arrays).reshape(-1)
+    change = generator.choice([-1, 1]) << generator.randrange(7 * values.itemsize)
+    values[generator.randrange(len(values))] += change
+    return pack_two_ends(*arrays)
 
 
 def mutate_bytes(generator, data):
@@ -311,7 +361,8 @@ def mutate(generator, members):
         leaves[index] = mutate_value(generator, leaves[index])
     else:
         index = generator.randrange(len(leaves))
-        change = mutate_proof if leaves[index]["kind"] == "clauses" else mutate_dual
+        changes = {"clauses": mutate_proof, "two-ends": mutate_two_ends}
+        change = changes.get(leaves[index]["kind"], mutate_dual)
         change = generator.choice([change, change, mutate_bytes])
         members[f"leaves/{index}"] = change(generator, members[f"leaves/{index}"])
     return part
@@ -344,6 +395,114 @@ def test_both_judge_a_proof_for_another_graph_alike(corpus, tmp_path):
             # With the hash and the order mended, only the witness can object.
             members["certificate.json"] = claim(n, changed, stated["lower"], stated["witness"])
             outcomes.add(bool(agreed_verdict(other, save(tmp_path / "other.cert", members))))
+    assert outcomes == {False, True}
+
+
+def with_unknown_keys(value):
+    if isinstance(value, dict):
+        known = {key: with_unknown_keys(entry) for key, entry in value.items()}
+        return {**known, "unknown": [1.5, True, {"kind": None}]}
+    return [with_unknown_keys(entry) for entry in value] if isinstance(value, list) else value
+
+
+def test_both_ignore_unknown_keys_and_members(corpus, tmp_path):
+    for graph, certificate in corpus:
+        if certificate.stat().st_size < 5_000:
+            members = {name: with_unknown_keys(value) for name, value in load(certificate).items()}
+            assert agreed_verdict(graph, save(tmp_path / "more.cert", {**members, "unknown": b""}))
+
+
+def test_both_judge_mutated_two_ends_duals_alike(two_ends, tmp_path):
+    generator, outcomes = random.Random(4), set()
+    for graph, certificate in two_ends[1:]:
+        members = load(certificate)
+        for attempt in range(40):
+            forged = {**members, "leaves/0": mutate_two_ends(generator, members["leaves/0"])}
+            outcomes.add(bool(agreed_verdict(graph, save(tmp_path / "f.cert", forged), attempt)))
+    assert outcomes == {False, True}
+
+
+def test_both_refuse_forged_two_ends_duals(two_ends, tmp_path):
+    for graph, certificate in two_ends[1:]:
+        members = load(certificate)
+        stated, (leaf,) = members["certificate.json"], members["leaves.json"]
+        data, candidate = members["leaves/0"], stated["witness"]["candidate"]
+        # The claimed bound stays as it is, so that only the leaf can object.
+        larger = {**stated, "witness": {**stated["witness"], "candidate": candidate + 1}}
+        forgeries = [{"certificate.json": larger}]
+        for radius in 0, leaf["radius"] - 1, leaf["radius"] + 1, 40, 41, None:
+            forgeries.append({"leaves.json": [{**leaf, "radius": radius}]})
+        longer = zlib.compress(zlib.decompress(data) + b"\0")
+        for damaged in b"", data[:-1], data + b"\0", data + data, longer:
+            forgeries.append({"leaves/0": damaged})
+        for index, forgery in enumerate(forgeries):
+            assert not agreed_verdict(graph, save(tmp_path / "f.cert", members | forgery), index)
+
+
+@pytest.mark.parametrize(
+    ("target", "value", "complaint"),
+    [
+        ("same end", 0, None),
+        ("same end", -1, "same-end pair has a negative"),
+        ("far", 0, None),
+        ("far", -1, "far pair has a negative"),
+        ("far", 2**30 + 1, "too large"),
+        ("diagonal", 2**30, None),
+        ("diagonal", -(2**30), None),
+        ("diagonal", 2**30 + 1, "too large"),
+        ("diagonal", -(2**31), "too large"),
+        ("d", 2**50, "definite"),
+        ("d", -(2**50), "definite"),
+        ("d", 2**50 + 1, "too large"),
+        ("d", -(2**63), "too large"),
+        ("p", 2**36 + 1, "too large"),
+        ("p", -(2**63), "too large"),
+        ("q", -(2**36) - 1, "too large"),
+        ("q", -(2**63), "too large"),
+    ],
+)
+def test_the_signs_and_sizes_of_a_two_ends_dual(target, value, complaint, two_ends, tmp_path):
+    graph, certificate = two_ends[1]
+    members, (n, entries) = load(certificate), standalone.read_matrix(graph)
+    radius = members["leaves.json"][0]["radius"]
+    end_size = (n - radius * members["certificate.json"]["witness"]["candidate"]) // 2
+    far = standalone.far_core(standalone.Graph(n, entries), radius, end_size)
+    vectors, matrix = unpack_two_ends(members["leaves/0"])
+    if target in ("d", "p", "q"):
+        vectors["dpq".index(target), 0] = value
+    else:
+        # Changing the least multiplier keeps the matrices definite, so only its sign can object.
+        places = {
+            "same end": np.tri(len(far), k=-1, dtype=bool),
+            "far": np.triu(far),
+            "diagonal": np.eye(len(far), dtype=bool),
+        }
+        matrix.flat[np.where(places[target], matrix, np.inf).argmin()] = value
+    forged = save(tmp_path / "forged.cert", {**members, "leaves/0": pack_two_ends(vectors, matrix)})
+    assert bool(agreed_verdict(graph, forged)) == (complaint is None)
+    if complaint:
+        with pytest.raises(standalone.InvalidError, match=complaint):
+            standalone.verify(graph, forged)
+
+
+def test_a_small_core_refutes_only_false_candidates(tmp_path):
+    n, outcomes = 7, set()
+    orders = np.array(list(itertools.permutations(range(n))), np.int8)
+    # With nearly equal degrees, propagation does not close the root before the leaf is read.
+    path = list(itertools.pairwise(range(n)))
+    cycle = [*path, (0, n - 1)]
+    complement = sorted(set(itertools.combinations(range(n), 2)) - set(cycle))
+    disconnected = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (5, 6), (3, 6)]
+    for edges in path, cycle, complement, disconnected:
+        tails, heads = np.array(edges).T
+        bandwidth = int(abs(orders[:, tails] - orders[:, heads]).max(axis=1).min())
+        graph = write_graph(tmp_path / "small.mtx", n, edges)
+        for candidate, radius in itertools.product(range(bandwidth + 1), range(1, n + 1)):
+            members = two_ends_members(n, edges, candidate, radius, b"no dual")
+            members["certificate.json"]["lower"] = 0
+            valid = bool(agreed_verdict(graph, save(tmp_path / "small.cert", members)))
+            assert candidate < bandwidth or not valid
+            outcomes.add(valid)
     assert outcomes == {False, True}
 
 
@@ -434,9 +593,84 @@ def test_an_unreadable_graph_exits_with_2(text, place, tmp_path, capsys):
     assert f"bad.mtx, {place}" in line
 
 
-def test_exit_statuses(tmp_path, capsys):
+@pytest.fixture(scope="module")
+def separate_corpus(tmp_path_factory):
+    """Pairs of a matrix and a valid certificate for separate orders."""
+    folder, generator = tmp_path_factory.mktemp("separate"), random.Random(6)
+    texts = [
+        BANNER + "coordinate pattern general\n2 2 0\n",
+        BANNER + "coordinate pattern general\n3 3 4\n1 2\n1 2\n1 3\n2 3\n",
+        BANNER + "coordinate integer skew-symmetric\n" + PATH.format(" -3"),
+        BANNER + "coordinate complex hermitian\n" + PATH.format(" 0 0"),
+        BANNER + "array real general\n3 3\n" + "\n".join("511010020"),
+        BANNER + "array integer symmetric\n3 3\n" + "\n".join("110011"),
+        BANNER + "array real skew-symmetric\n3 3\n1\n0\n2\n",
+        PATH.format(""),
+    ]
+    for symmetry, n, count in ("general", 9, 24), ("general", 12, 40), ("symmetric", 10, 18):
+        cells = itertools.product(range(1, n + 1), repeat=2)
+        stored = [(row, column) for row, column in cells if symmetry == "general" or row >= column]
+        lines = [f"{BANNER}coordinate real {symmetry}", f"{n} {n} {count}"]
+        for row, column in generator.sample(stored, count):
+            lines.append(f"{row} {column} {generator.randrange(2)}")  # A stored zero counts.
+        texts.append("\n".join(lines))
+    pairs = []
+    for index, text in enumerate(texts):
+        matrix, certificate = folder / f"{index}.mtx", folder / f"{index}.cert"
+        matrix.write_text(text)
+        bwbb.solve(matrix, separate=True, work_limit=100, threads=1, certificate=certificate)
+        pairs.append((matrix, certificate))
+    return pairs
+
+
+def test_both_accept_separate_orders_only_when_asked(separate_corpus, tmp_path):
+    for matrix, certificate in separate_corpus:
+        interval = agreed_verdict(matrix, certificate, separate=True)
+        assert interval
+        assert not agreed_verdict(matrix, certificate)
+        members = {name: with_unknown_keys(value) for name, value in load(certificate).items()}
+        extended = save(tmp_path / "more.cert", members)
+        assert agreed_verdict(matrix, extended, separate=True) == interval
+        # Even for the bipartite graph itself, the certificate is ordinary only without its orders.
+        n, entries = standalone.read_matrix(matrix)
+        edges = [(row, n + column) for row, column in entries]
+        bipartite = write_graph(tmp_path / "bipartite.mtx", 2 * n, edges)
+        assert not agreed_verdict(bipartite, certificate)
+        del members["separate.json"]
+        ordinary = save(tmp_path / "ordinary.cert", members)
+        assert agreed_verdict(bipartite, ordinary)
+        assert not agreed_verdict(matrix, ordinary, separate=True)
+
+
+def test_both_judge_mutated_separate_orders_alike(separate_corpus, tmp_path):
+    generator, outcomes = random.Random(7), set()
+    for matrix, certificate in separate_corpus:
+        for attempt in range(20):
+            members, part = load(certificate), generator.choice(["orders", "rest"])
+            if part == "orders":
+                members["separate.json"] = mutate_value(generator, members["separate.json"])
+            else:
+                mutate(generator, members)
+            forged = save(tmp_path / "forged.cert", members)
+            outcomes.add((part, bool(agreed_verdict(matrix, forged, attempt, separate=True))))
+    assert outcomes == set(itertools.product(["orders", "rest"], [False, True]))
+
+
+def test_separate_orders_depend_on_the_diagonal_and_the_symmetry(separate_corpus, tmp_path):
+    matrix, certificate = separate_corpus[-1]
+    text, other = matrix.read_text(), tmp_path / "other.mtx"
+    full_diagonal = "".join(f"\n{row} {row} 1" for row in range(1, 11))
+    for changed in (
+        text.replace("symmetric", "general"),
+        text.replace("10 10 18", "10 10 28") + full_diagonal,
+    ):
+        other.write_text(changed)
+        assert not agreed_verdict(other, certificate, separate=True)
+
+
+def test_exit_statuses(separate_corpus, tmp_path, capsys):
     graph, members = str(RELEASED[0].with_suffix(".mtx")), load(RELEASED[0])
-    newer = {"certificate.json": {**members["certificate.json"], "version": 3}}
+    newer = {"certificate.json": {**members["certificate.json"], "version": 4}}
     (tmp_path / "cut.cert").write_bytes(RELEASED[0].read_bytes()[:-30])
     for arguments, status, words in [
         ([graph, RELEASED[0]], 0, "<= bandwidth <="),
@@ -446,6 +680,11 @@ def test_exit_statuses(tmp_path, capsys):
         ([graph, tmp_path / "absent.cert"], 2, "absent.cert"),
         ([tmp_path / "absent.mtx", RELEASED[0]], 2, "absent.mtx"),
         ([graph], 2, "usage"),
+        ([graph, "--separate"], 2, "usage"),
+        ([*separate_corpus[-1], "--separate"], 0, "<= below + above <="),
+        (["--separate", *separate_corpus[-1]], 0, "<= below + above <="),
+        (separate_corpus[-1], 1, "add --separate"),
+        ([graph, RELEASED[0], "--separate"], 1, "omit --separate"),
     ]:
         assert standalone.main([str(argument) for argument in arguments]) == status
         (line,) = "".join(capsys.readouterr()).splitlines()
@@ -469,4 +708,4 @@ def test_is_short_and_needs_only_numpy():
         elif isinstance(node, ast.ImportFrom):
             modules.add("" if node.level else node.module)
     assert {name.split(".")[0] for name in modules} - sys.stdlib_module_names == {"numpy"}
-    assert len(text.splitlines()) <= 700
+    assert len(text.splitlines()) <= 800
