@@ -736,13 +736,13 @@ def check_separate(n: int, entries: Entries, members: dict[str, bytes]) -> tuple
     return max(1, lower, degree) - 1, below + above
 
 
-def verify(matrix: str | Path, certificate: str | Path, separate: bool = False) -> tuple[int, int]:
+def verify(graph: str | Path, certificate: str | Path, separate: bool = False) -> tuple[int, int]:
     """Return the proven (lower, upper), or raise InvalidError or UnreadableError.
 
     They bound the bandwidth or, with `separate`, the diagonals below and above the main one.
     """
     try:
-        n, entries = read_matrix(matrix)
+        n, entries = read_matrix(graph)
         members = read_members(Path(certificate).read_bytes())
         if separate:
             require("separate.json" in members, "it is not for separate orders: omit --separate")

@@ -9,6 +9,8 @@ import pytest
 import typer
 
 import bwbb
+from bwbb.api.boundary import with_keywords
+from bwbb.api.graphs import Reading
 from bwbb.cli.app import build, run
 from bwbb.methods import METHODS
 from bwbb.options import Options
@@ -179,3 +181,13 @@ def test_the_stored_names_of_the_strategies():
 def test_the_manual_names_every_option_and_key():
     words = set(re.findall(r"[\w-]+", (ROOT / "docs/commands.md").read_text(encoding="utf-8")))
     assert set(" ".join([*OPTIONS.values(), *KEYS.values(), STATS]).split()) <= words
+
+
+def test_an_error_in_python_can_name_every_option_as_its_keyword():
+    for name in sorted(FUNCTIONS.keys() & OPTIONS.keys()):
+        keywords = (
+            inspect.signature(getattr(bwbb, name)).parameters.keys() | Reading.__optional_keys__
+        )
+        for keyword in keywords:
+            flag = "--" + keyword.replace("_", "-")
+            assert flag not in OPTIONS[name].split() or "--" not in with_keywords(f"say {flag}")

@@ -15,7 +15,8 @@ Returned = TypeVar("Returned")
 _KEYWORDS = (
     "accuracy|blocks|cache|certificate|columns|constraints|delimiter|distances|drop-zeros|encoding|"
     "export|format|gap|iterations|member|memory-limit|mesh|method|model|node-map|objective|parameter|"
-    "prune|r|scheduler|sdp-solver|seed|separate|signs|sizes|threads|threshold|time-limit|work-limit"
+    "prune|r|scheduler|sdp-solver|seed|separate|signs|sizes|threads|threshold|time-limit|work-limit|"
+    "check|shuffle|triangles|verbose"
 )
 _BEFORE, _AFTER = r"(?<![^\s(])--", r"(?![\w/-]|\.\w)"
 _SWITCHES = {"header": "header=True", "no-header": "header=False", "no-check": "check=False"}

@@ -21,7 +21,6 @@ from bwbb.checker.rejection import Oversized, Rejection
 from bwbb.checker.skimming import Skim, skim
 from bwbb.graphs.graph import Graph
 from bwbb.model.certificate import TREE
-from bwbb.system import blas
 
 MIN_SHARED_BYTES = 2**17
 """A smaller tree is checked sooner than threads are set up."""
@@ -105,13 +104,12 @@ def _check_leaves(leaves: Iterator[Leaf], count: int, cores: Cores) -> None:
 
     threads = ThreadPoolExecutor(cores.count)
     try:
-        with blas.limited(1):
-            for leaf in leaves:
-                if len(running) == cores.count:
-                    finish_oldest()
-                share = replace(leaf, memory=leaf.memory // cores.count)
-                running.append((leaf, threads.submit(share.check)))
-            while running:
+        for leaf in leaves:
+            if len(running) == cores.count:
                 finish_oldest()
+            share = replace(leaf, memory=leaf.memory // cores.count)
+            running.append((leaf, threads.submit(share.check)))
+        while running:
+            finish_oldest()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)

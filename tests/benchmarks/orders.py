@@ -1,6 +1,6 @@
 """Separate orders and profiles, against the figures in `../shared/data`.
 
-python -m tests.benchmarks.orders separate|profile|sloan [SECONDS [NAME...]]
+python -m tests.benchmarks.orders separate|banded|profile|sloan [SECONDS [NAME...]]
 """
 
 import csv
@@ -9,6 +9,9 @@ import time
 from statistics import geometric_mean
 
 import numpy as np
+from scipy import sparse
+from scipy.linalg import solve_banded
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 import bwbb
 from tests.benchmarks.paper_tables import show
@@ -40,6 +43,27 @@ def separate(seconds, names):
         show(name_of(row), *peers, f"{result.lower}..{result.upper}", f"{ratio:.2f}")
 
 
+def banded(seconds, names):
+    """The files are patterns, so the values are random. The ratio is the last time to the first."""
+    show("matrix", "SciPy's RCM", "one order", "separate orders", header=True)
+    for row in rows(DATA / "unsymmetric/INDEX.csv", names or ["bayer10"]):
+        entries = bwbb.read(DATA / "unsymmetric" / row["file"]).matrix
+        values = np.random.default_rng(0).uniform(1, 2, len(entries.rows))
+        matrix = sparse.csr_array((values, (entries.rows, entries.columns)))
+        rcm, options = reverse_cuthill_mckee(matrix), {"time_limit": seconds, "threads": 2}
+        one = bwbb.reorder(matrix, **options).order
+        apart = bwbb.reorder(matrix, separate=True, **options)
+        cells, times = [], []
+        for orders in (rcm, rcm), (one, one), (apart.row_order, apart.column_order):
+            widths, diagonals = bwbb.band(matrix, *orders)
+            start = time.perf_counter()
+            solve_banded(widths, diagonals, np.ones(entries.size))
+            times.append(time.perf_counter() - start)
+            cells.append(f"{sum(widths):,} diagonals, {times[-1]:.2f} s")
+        yield times[-1] / times[0]
+        show(name_of(row), *cells)
+
+
 def profile(seconds, names):
     show("graph", "SciPy's RCM", "Boost's Sloan", "`--objective profile`", "ratio", header=True)
     for row in rows(DATA / "profile.csv", names):
@@ -66,7 +90,7 @@ def sloan(_, names):
 
 def main(table, seconds=None, *names):
     default = 10 if table == "separate" else 3
-    measure = {"separate": separate, "profile": profile, "sloan": sloan}[table]
+    measure = {"separate": separate, "banded": banded, "profile": profile, "sloan": sloan}[table]
     ratios = list(measure(float(seconds or default), names))
     print(f"\nThe geometric mean is {geometric_mean(ratios):.3f}, and the worst {max(ratios):.3f}.")
 

@@ -25,7 +25,7 @@ def run(*arguments):
 
 
 def main(limit=20, *chosen):
-    titles = "graph,vertices,SciPy RCM,`gps`,`reorder` 5 s,0.1.0,`solve`,ratio,MB,`verify` (s)"
+    titles = "graph,vertices,SciPy RCM,`gps`,`reorder` 5 s,`solve`,ratio,MB,`verify` (s)"
     show(*titles.split(","), header=True)
     ratios = []
     for row in csv.DictReader((FOLDER / "INDEX.csv").read_text().splitlines()):
@@ -47,9 +47,8 @@ def main(limit=20, *chosen):
         lower, upper = answer["lower"], answer["upper"]
         assert (verdict["lower"], verdict["upper"]) == (lower, upper), verdict
         ratios += [upper / lower] * huge
-        intervals = f"{row['released_lower']}..{row['released_upper']}", f"{lower}..{upper}"
         costs = f"{upper / lower:.2f}", f"{megabytes:.0f}", f"{checking:.1f}"
-        show(name, f"{graph.vertices:,}", *widths, *intervals, *costs)
+        show(name, f"{graph.vertices:,}", *widths, f"{lower}..{upper}", *costs)
     if ratios:
         print(f"Geometric mean over 10,000 vertices: {geometric_mean(ratios):.3f}.")
 

@@ -18,7 +18,7 @@ from unittest.mock import patch
 
 from bwbb import standalone
 from bwbb.formats import write_graph
-from bwbb.parameters import depth_first, landmarks
+from bwbb.parameters import depth_first, landmarks, sdp
 from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
 from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, run
@@ -41,7 +41,8 @@ def solve(graph, draw, folder, **limits):
         draw.random() < 0.25
     ):  # The SDP of the two ends cannot close a graph, so it gets a run apart.
         limited = {"only": "sdp/0/", "cheap_bounds": False, "prune": ("sdp",), "work_limit": 60}
-        forced = checked(graph, folder, **options | limited)
+        with patch.object(sdp, "MIN_BREADTH", 1):
+            forced = checked(graph, folder, **options | limited | {"heuristics": True})
         FORCED["pruned by the two ends"] += forced.stats.pruned_by_sdp
     else:
         forced = None

@@ -112,7 +112,7 @@ def test_another_graph_is_refused_even_under_its_own_name(path):
     "changes, reason",
     [
         ({"format": "other"}, "not a bwbb certificate"),
-        ({"version": 3}, "newer bwbb"),
+        ({"version": 4}, "newer bwbb"),
         ({"lower": 6}, '"lower"'),
         ({"lower": 6, "upper": 6}, "bandwidth 5, not 6"),
         ({"lower": 4, "upper": 4}, "bandwidth 5, not 4"),

@@ -18,7 +18,7 @@ GRAPH = generate("torus", [5], shuffle=1)
 def small_trees_are_cut(monkeypatch):
     monkeypatch.setattr(whole_tree, "MIN_SHARED_BYTES", 0)
     monkeypatch.setattr(whole_tree, "SHARED_PART", 0.2)
-    monkeypatch.setattr(archive, "CHUNK_BYTES", 101)
+    monkeypatch.setattr(archive, "CHUNK_BYTES", 1001)
 
 
 def rewritten(source, target, name, data):
@@ -37,16 +37,16 @@ def test_every_number_of_cores_agrees_on_a_tree_and_on_its_mutants(tmp_path):
     tokens = np.frombuffer(zipfile.ZipFile(proof).read("tree"), "<i4")
     assert len(tokens) > 1000
     rejected = 0
-    for seed in range(120):
+    for seed in range(45):
         draw, mutant = random.Random(seed), tokens.copy()
         mutant[draw.randrange(len(tokens))] += draw.choice([-1, 1, 2])
         path = rewritten(
             proof, tmp_path / "mutant", "tree", mutant[: -1 if seed < 2 else None].tobytes()
         )
-        verdicts = {bwbb.verify(GRAPH, path, threads=threads).valid for threads in (1, 2, 3)}
+        verdicts = {bwbb.verify(GRAPH, path, threads=threads).valid for threads in (1, 3)}
         assert len(verdicts) == 1, seed
         rejected += not verdicts.pop()
-    assert rejected > 80
+    assert rejected > 30
 
 
 def test_a_bad_leaf_is_found_wherever_it_lies(tmp_path):

@@ -168,7 +168,7 @@ def test_cache_commands(cli, default_cache):
         ("solve torus.mtx ./torus.mtx --order {name}.txt", "two outputs"),
         ("decide torus.mtx 6 --matrix no/m.mtx", "no folder"),
         ("decide torus.mtx -- -1", "0 or more"),
-        ("reorder torus.mtx grid.mtx --method sloan", "cm, rcm, anneal"),
+        ("reorder torus.mtx grid.mtx --method king", "cm, rcm, sloan, anneal"),
         ("verify torus.mtx missing.cert", "missing.cert"),
         ("generate torus", "expected torus K"),
         ("generate torus 3 --json", "standard output"),

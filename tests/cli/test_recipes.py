@@ -3,4 +3,4 @@ from tests.reference import ROOT
 
 
 def test_the_recipes_run(cli):
-    assert run_examples(ROOT / "docs" / "recipes.md") == 6
+    assert run_examples(ROOT / "docs" / "recipes.md") == 7

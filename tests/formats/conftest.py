@@ -1,6 +1,7 @@
 import pytest
 
 from bwbb import read
+from bwbb.api.boundary import speaking_of_flags
 
 
 @pytest.fixture
@@ -13,3 +14,9 @@ def read_file(tmp_path):
         return read(path, **options)
 
     return write_and_read
+
+
+@pytest.fixture(autouse=True)
+def errors_name_the_flags():
+    with speaking_of_flags():
+        yield

@@ -55,7 +55,7 @@ def test_networkx_labels_are_kept_as_objects(kind):
         (np.array([["a"]]), "numbers"),
         (sparse.coo_array((10**12, 10**12)), "over the limit"),
         (sparse.csr_array(([1], [7], [0, 1, 1]), shape=(2, 2)), "sparse matrix"),
-        ([[0, 1], [1, 0]], "expected a path"),
+        ([[0, 1], [1, 0]], "two edges or a 2 x 2 matrix"),
     ],
 )
 def test_other_objects_are_refused(source, message):

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import bwbb
+from bwbb.checker.skimming import Skim, skim
+from bwbb.graphs.bipartite import RowsAndColumns, bipartite_graph
 from bwbb.graphs.families import generate
 from bwbb.kernels import interpreter
 from bwbb.methods.clauses.lemmas import take_over
@@ -13,8 +15,12 @@ from bwbb.methods.landmarks import LANDMARKS
 from bwbb.model.partition import Partition
 from bwbb.parameters import depth_first
 from bwbb.sdp.min_part import anneal_partition
+from bwbb.sdp.two_ends.biclique import BicliqueProblem
+from bwbb.sdp.two_ends.iteration import TwoEndsSolver
 from bwbb.upper.coarsening import merge_balls
 from bwbb.upper.force_directed import ForceLayout, network_of
+from bwbb.upper.profile.sliding import Slider
+from bwbb.upper.separate import SeparateAnnealer
 from bwbb.upper.starts import Start
 from bwbb.upper.trial import Trial
 from tests.reference import ROOT
@@ -53,4 +59,16 @@ print(round(bwbb.relax(generate("cycle", [6]), [3, 1, 2], triangles=True, work_l
 task = task_for(LANDMARKS.strategies(None)[0], generate("hypercube", [4]), 6, highest=6, work=3)
 outcome = LANDMARKS.start(task).advance(task)
 print(outcome.work, outcome.nodes, outcome.bound)
+print(bwbb.reorder(torus, objective="profile", method="sloan").order)
+slider = Slider(torus, start.order, random)
+slider.run(0.004, 0.5, 8)
+print(slider.order)
+both = RowsAndColumns(*bipartite_graph(4, [0, 0, 1, 2, 3, 3], [1, 3, 2, 0, 0, 2]).adjacency)
+annealer = SeparateAnnealer(both, 0)
+annealer.offer(annealer.best)
+print(next(annealer.steps(random)), annealer.best)
+solver = TwoEndsSolver(BicliqueProblem.of(torus, 5, 1), None)
+print(solver.step(1), np.round(solver._state.sums.sum(), 1))
+skim(np.array([6, 1, 0, 0, 0, 5, 1, 2], np.int32), 3, skimmed := Skim(), np.zeros(2, np.int64))
+print(skimmed.nodes)
 print(*called)

@@ -72,7 +72,8 @@ def test_only_problems_without_a_biclique_are_refuted_and_most_of_those_are():
     assert proved > max(15, 2 * missed)
 
 
-def test_the_strategy_alone_never_passes_the_bandwidth(tmp_path):
+def test_the_strategy_alone_never_passes_the_bandwidth(tmp_path, monkeypatch):
+    monkeypatch.setattr("bwbb.parameters.sdp.MIN_BREADTH", 1)
     leaves = 0
     for seed in range(40):
         graph = random_graph(seed, 7, 10)

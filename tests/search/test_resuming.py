@@ -13,6 +13,7 @@ from bwbb.graphs.families import generate
 from bwbb.methods import clauses
 from bwbb.methods.blocks import PartitionStrategy
 from bwbb.methods.clauses import job as learning
+from bwbb.methods.sdp import SDP, STRATEGIES
 from bwbb.methods.sdp.job import SdpJob
 from bwbb.system.machine import PROCESS_BYTES
 from tests.benchmarks.long_runs import survive_kills
@@ -77,6 +78,7 @@ def test_no_relaxation_is_solved_twice(cache, monkeypatch):
 
     monkeypatch.setattr(SdpJob, "advance", record)
     graph = generate("regular", [30, 8, 1])
+    monkeypatch.setattr(type(SDP), "strategies", lambda *_: STRATEGIES)  # Not the two ends.
     options = {"cache": cache, "prune": ("sdp",), "work_limit": 300, **SEARCH_ALONE}
     results = [run(graph, **options) for _ in range(3)]
     assert sum(result.stats.relaxations_solved for result in results) == len(solved) > 3

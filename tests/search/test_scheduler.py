@@ -181,4 +181,5 @@ def test_the_estimate_is_the_trees_work_left_over_its_share(simulate):
     assert simulation.portfolio.work_to_next_bound() is None
     (tree,) = simulation.portfolio.trees
     tree.open[0].node = replace(tree.open[0].node, share=0.75)
-    assert simulation.portfolio.work_to_next_bound() == pytest.approx(300)
+    share = simulation.portfolio.share(simulation.portfolio.arms[-1])
+    assert simulation.portfolio.work_to_next_bound() == pytest.approx(300 / share)

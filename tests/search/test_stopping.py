@@ -79,6 +79,7 @@ def test_a_relaxation_that_breaks_down_costs_a_warning(monkeypatch):
         raise np.linalg.LinAlgError("no convergence")
 
     monkeypatch.setattr("bwbb.sdp.admm.face.Face.project", diverge)
+    monkeypatch.setattr("bwbb.sdp.two_ends.subspace.Subspace.improve", diverge)
     warnings = []
     result = run(generate("torus", [4]), prune=("sdp",), warn=warnings.append, **SEARCH_ALONE)
     assert result.lower == result.upper == 7

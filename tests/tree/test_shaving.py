@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import networkx as nx
 import pytest
@@ -9,7 +10,7 @@ from bwbb.tree import shaving, windows
 from bwbb.tree.balls import balls_of
 from bwbb.tree.nodes import Node
 from bwbb.tree.propagation import Propagator
-from bwbb.tree.status import DEAD
+from bwbb.tree.status import ALIVE
 from tests.checker import prover
 from tests.checker.test_coverage import walked
 from tests.reference import from_networkx, random_graph
@@ -32,6 +33,14 @@ def shaved(graph, candidate, deadlines, work=1e6):
     return task.node.deadlines(graph.vertices)
 
 
+def violates_hall(windows):
+    ranges = combinations_with_replacement(range(len(windows or ())), 2)
+    return any(
+        sum(low <= first and last <= high for first, last in windows) > high - low + 1
+        for low, high in ranges
+    )
+
+
 def test_shaving_keeps_every_ordering():
     cases = [
         (graph, candidate, propagated)
@@ -51,7 +60,8 @@ def test_shaving_reaches_the_fixpoint_of_the_format(work, monkeypatch):
         before = windows.propagated(graph, candidate, random_windows(graph.vertices, draw))
         if before is not None:
             found = pairs(shaved(graph, candidate, before, work))
-            assert found == prover.shave(graph, candidate, pairs(before))
+            expected = prover.shave(graph, candidate, pairs(before))
+            assert found == (None if violates_hall(expected) else expected)
             shrunk += found not in (None, pairs(before))
     assert shrunk > 20
 
@@ -89,7 +99,7 @@ def test_a_child_is_shaved_as_far_from_its_parent_as_from_nothing():
             shaver = shaving.Shaver.of(graph, table)
             shaver.shaved[:] = parent
             status = shaving.shave(Propagator.of(graph, candidate), shaver, 2**60, found)
-            assert pairs(None if status == DEAD else found) == pairs(expected)
+            assert pairs(found if status == ALIVE else None) == pairs(expected)
             differed += pairs(expected) != pairs(child)
             parent = parent if expected is None else expected
     assert differed > 30
