@@ -53,7 +53,7 @@ ROOT_WEIGHT_POWER: float = 0.3
 trusts the constraint weights sooner."""
 LONG_ORDER_BANDS: int = 25
 """An order of more than this many bands gets no extra weight, as what is hard in it lies in one
-place."""
+place. With it, bcsstk20 stays two units short after twice the work that otherwise closes it."""
 
 # How fast the branching statistics follow the search. Faster tracks the present subtree, and slower
 # averages out luck.
