@@ -182,3 +182,9 @@ def test_a_direct_method_claims_no_gap_and_a_profile_no_proof(cli):
     assert "gap" not in (out := cli("reorder torus.mtx --method rcm")[1])
     assert "bandwidth at most 10" in out
     assert "nothing is proved" in cli("reorder torus.mtx --objective profile")[1]
+
+
+def test_a_graph_that_an_output_would_overwrite_is_not_taken_for_an_earlier_output(cli):
+    Path("torus.txt").write_text("a b\nb c\n")
+    assert cli("solve . --order {name}.txt")[0] == 2
+    assert Path("torus.txt").read_text() == "a b\nb c\n"

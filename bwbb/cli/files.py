@@ -41,13 +41,12 @@ def _listing(folder: str, outputs: Sequence[str | None]) -> list[str]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from None
     paths = {name: os.path.join(folder, name) for name in names}
-    # An output that would overwrite its own input is no earlier run's, and is refused later.
     written = {
         os.path.realpath(output)
         for path in paths.values()
         for pattern in outputs
         if pattern and PLACEHOLDER in pattern and (output := named_after(path, pattern))
-        if os.path.realpath(output) != os.path.realpath(path)
+        if not _could_be_a_sibling(output, path)
     }
     skipped = [
         name
@@ -64,6 +63,19 @@ def _listing(folder: str, outputs: Sequence[str | None]) -> list[str]:
             f"{folder}: skipped {', '.join(skipped[:5])}{', ...' if skipped[5:] else ''}"
         )
     return [paths[name] for name in names if name not in skipped]
+
+
+def _could_be_a_sibling(output: str, path: str) -> bool:
+    """Whether the output is named as the user's own copy of the graph in another format might be.
+
+    Such a file stays an input, so that the run is refused and the file is not overwritten.
+    """
+    from bwbb.formats.catalogue import format_by_name
+
+    same_name = named_after(output, PLACEHOLDER) == named_after(path, PLACEHOLDER)
+    is_table = PurePath(output).suffix.lower() in ("", ".txt", ".csv", ".tsv", ".dat")
+    is_itself = os.path.realpath(output) == os.path.realpath(path)
+    return is_itself or (same_name and (is_table or format_by_name(output) is not None))
 
 
 def _begins_as_an_output(path: str) -> bool:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Hashable, Iterator, Set
 from copy import deepcopy
 from dataclasses import replace
+from io import IOBase
 from itertools import chain
 from numbers import Integral
 from typing import Any
@@ -31,7 +32,10 @@ def convert(source: Any, weighted: bool) -> tuple[str, Content]:
         if (library := sys.modules.get(name)) and isinstance(source, library.Mesh):
             return "mesh", MeshModel(deepcopy(Mesh.of(source)))
     is_edge_view = networkx and isinstance(source, networkx.reportviews.OutEdgeView)
-    if is_edge_view or isinstance(source, list | tuple | Set | Iterator):
+    is_listing = isinstance(source, list | tuple | Set | Iterator) and not isinstance(
+        source, IOBase
+    )
+    if is_edge_view or is_listing:
         return "edges", from_pairs(list(source))
     raise InputError(
         "expected a path, a SciPy sparse array, a NumPy array, a NetworkX graph, a mesh or a list "

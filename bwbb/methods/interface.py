@@ -206,6 +206,9 @@ class Method(ABC):
         """How many cores one task could keep busy."""
         return 1
 
+    def forget(self) -> None:  # noqa: B027
+        """Free what this process has kept from job to job, as its run has ended."""
+
     def load(self, task: Task, cache: Cache) -> Any:
         """What a job that is about to start needs from the cache, besides its node."""
         return None

@@ -8,9 +8,7 @@ Numbers that only convert operations into units of work stay beside the code tha
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
 from importlib import import_module
-from pkgutil import iter_modules
 from types import ModuleType
 from typing import Annotated, Any, TypeAlias
 
@@ -37,6 +35,8 @@ _defaults: dict[str, float] = {}
 
 def names() -> list[str]:
     """What can be overridden."""
+    from pkgutil import iter_modules  # Every run imports this module, and few need these.
+
     return [
         f"{entry.name}.{constant.lower()}"
         for entry in iter_modules(__path__)
@@ -77,6 +77,8 @@ def overridden(overrides: Overrides) -> Iterator[None]:
 
 def _checked(name: str, value: Any) -> tuple[str, float]:
     if name not in (known := names()):
+        from difflib import get_close_matches
+
         nearest = get_close_matches(name, known, n=1, cutoff=0)[0]
         raise InputError(f"there is no parameter {name!r}: the nearest name is {nearest}")
     module, constant = _home_of(name)

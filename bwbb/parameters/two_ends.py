@@ -6,6 +6,9 @@ from bwbb.parameters import Negative, Share
 
 RADII: int = 2
 """The number of radii that are tried, from the largest. Smaller ones give weaker, dearer models."""
+MIN_END_SHARE: Share = 0.04
+"""A radius must leave each end this part of the vertices. Shaving already sees what smaller ends
+do."""
 UNTRIED_GAIN: float = 0.03
 """A radius that has not been tried is expected to raise the bound by this part. More tries it
 sooner, before the present radius has been taken to its limit."""
@@ -29,9 +32,9 @@ MIN_PARALLEL_VERTICES: int = 1500
 
 # The iteration.
 
-CONSTANT_SCALE: float = 3
-"""The scale of the constant's row. A larger one mends the errors of the vertices' marginals
-first."""
+CONSTANT_SCALE: float = 0.3
+"""The scale of the constant's row, over the root of an end's size. A larger one mends the errors of
+the vertices' marginals first."""
 STEP: float = 1.9
 """The over-relaxation. Longer steps are faster, and 2 is the limit of convergence."""
 MOMENTUM_OFFSET: int = 15
@@ -48,6 +51,8 @@ EIGENVECTOR_RATIO: float = 1.25
 """The vectors followed for each one in use. More follow a rising rank sooner, and cost more."""
 SPARE_EIGENVECTORS: int = 16
 """The vectors that are followed besides, for a rank that is near zero."""
+SPARE_SHARE: Share = 0.01
+"""This part of the order is followed besides, as a large matrix has many eigenvalues near zero."""
 RESIDUAL_SHARE: Share = 0.5
 """The part of the vectors that one Krylov step improves. More is closer to an exact projection."""
 COLD_ITERATIONS: int = 12
@@ -65,6 +70,8 @@ LANCZOS_STEPS: int = 25
 """The steps that confirm a positive estimate. Fewer let more proofs be tried in vain."""
 MIN_ITERATIONS: int = 27
 """Nothing is given up sooner, as the first estimates swing."""
+MIN_COLD_ITERATIONS: int = 45
+"""The same from a cold start, where the lead can stand still for long and then leap."""
 TREND_ESTIMATES: int = 4
 """The rise of the lead is measured over at least this many estimates."""
 OPTIMISM: float = 2

@@ -76,6 +76,11 @@ def two_ends_iteration_work(order: int, vectors: float) -> float:
     return 0.8 + 3e-6 * order**2 + products + 5e-4 * vectors**2
 
 
+def biclique_work(vertices: int, end_size: int, rounds: int) -> float:
+    """To find the far pairs, peel them, and search them locally for this many rounds."""
+    return 1 + 1e-5 * vertices**2 + rounds * (0.02 + 1e-6 * end_size * vertices)
+
+
 def two_ends_proof_work(order: int) -> float:
     return 4 + 1.2e-4 * order**2 + 1.5e-8 * order**3
 

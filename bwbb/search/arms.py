@@ -39,6 +39,8 @@ class Arm:
     """Its method's opinion of it, from which `shares.py` starts."""
     virtual_time: float = 0
     """The sum over its tasks of the work divided by its share. The earliest arm goes next."""
+    charged_share: float = 0
+    """The share at which its last task was charged."""
     work: float = 0
     won_at: float = 0
     """The work on the component when this arm last moved a bound."""

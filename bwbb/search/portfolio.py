@@ -86,7 +86,9 @@ class Portfolio:
 
     def set_candidates(self, lowest: int, highest: int) -> None:
         """Drop the trees and arms that have become pointless, and start waiting strategies."""
-        self._lowest, self._highest = lowest, highest
+        if (lowest, highest) != (self._lowest, self._highest):
+            self._lowest, self._highest = lowest, highest
+            self._reprice_waits()
         for key in [key for key in self._trees if not lowest <= key[0] <= highest]:
             self._trees.pop(key).spool.close()
         for arm in [arm for arm in self.arms if arm.ceiling <= lowest]:
@@ -125,7 +127,8 @@ class Portfolio:
         """Advance an arm's virtual time. Negative work refunds what a task has not used."""
         # An arm that has had nothing to do must not save up its turns.
         caught_up = max(arm.virtual_time, self._virtual_time - abs(work))
-        arm.virtual_time = caught_up + work / self.share(arm)
+        arm.charged_share = self.share(arm)
+        arm.virtual_time = caught_up + work / arm.charged_share
 
     def share(self, arm: Arm) -> float:
         work = 1 + self.work + self.earlier_work
@@ -185,6 +188,17 @@ class Portfolio:
     @property
     def _order_seekers(self) -> list[Arm]:
         return [arm for arm in self.arms if arm.role is Role.SEEKS_ORDERS]
+
+    def _reprice_waits(self) -> None:
+        """Shorten the waits of arms whose shares have grown.
+
+        One task at a tiny share would otherwise keep an arm waiting long after the gap has closed.
+        """
+        for arm in self.arms:
+            wait = arm.virtual_time - self._virtual_time
+            if wait > 0 and arm.charged_share and (share := self.share(arm)) > arm.charged_share:
+                arm.virtual_time = self._virtual_time + wait * arm.charged_share / share
+                arm.charged_share = share
 
     def _start(self, strategy: Strategy, predecessors_candidate: int) -> None:
         """Give a strategy its arm, and a complete strategy a second one on the top candidate."""

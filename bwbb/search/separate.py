@@ -47,8 +47,8 @@ class SeparateSearch:
         self._limits = Limits(self.options, self.started)
         self._annealer = SeparateAnnealer(self._both, self.options.seed)
         entries = int(self.bipartite.degrees.max(initial=0))
-        self._lower = max(0, entries - 1)
-        self._lower_reason = f"a row or column of {entries} entries"
+        self._line_bound = max(0, entries - 1), f"a row or column with {entries} of the entries"
+        self._lower, self._lower_reason = self._settled = self._line_bound
         self._upper_reason = "the given order"
 
     def direct(self, find: Callable[[Graph], tuple[Integers, str]]) -> Result:
@@ -118,6 +118,8 @@ class SeparateSearch:
         found = self._search(
             self.bipartite, options, start=start, certificate=certificate, refuse=refuse
         )
+        if certificate:  # The result claims no more than this search has certified.
+            self._settled = self._line_bound
         self._check_seconds = found.check_seconds
         self._take_bipartite(found)
 
@@ -159,9 +161,10 @@ class SeparateSearch:
         return result
 
     def _take_bipartite(self, result: Result) -> None:
-        # A cached bound that was relayed may since have been retracted.
-        self._lower = max(0, int(self.bipartite.degrees.max(initial=0)) - 1)
+        # A cached bound that was relayed meanwhile may since have been retracted.
+        self._lower, self._lower_reason = self._settled
         self._raise_lower(result.lower, result.lower_reason)
+        self._settled = self._lower, self._lower_reason
         self._offer(*self._both.parted(result.order), "an order of the bipartite graph")
         self._save()
 

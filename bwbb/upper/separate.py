@@ -4,6 +4,7 @@ A trial fixes how the diagonals are shared between the two sides. It then swaps 
 columns with columns, to shorten the entries that lie outside a band one narrower than its best.
 """
 
+import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -51,6 +52,7 @@ class SeparateAnnealer:
         self._elite = EliteSet(np.random.default_rng(seed))
         self._starts: list[Integers] = []
         self._work = 0.0
+        self._lock = threading.Lock()
         self.best = np.arange(graph.vertices, dtype=np.int32)
         self.width = graph.bandwidth()
 
@@ -63,8 +65,9 @@ class SeparateAnnealer:
     def steps(self, random: np.random.Generator) -> Iterator[float]:
         while True:
             work = tuned.MIN_TRIAL_PASSES * self._scan + tuned.TRIAL_GROWTH * self._work
-            parent = None if self._starts else self._elite.draw()
-            start = parent[1] if parent else self._starts.pop()
+            with self._lock:
+                parent = None if self._starts else self._elite.draw()
+                start = parent[1] if parent else self._starts.pop()
             below, above = self._graph.diagonals(start)
             lean = below / max(1, below + above)
             heat = tuned.WARM
@@ -77,11 +80,13 @@ class SeparateAnnealer:
                 if band.width < self.width:
                     self._note(band.width, start[arrangement.best])
                 yield step
-            self._elite.admit(band.width, start[arrangement.best], parent)
+            with self._lock:
+                self._elite.admit(band.width, start[arrangement.best], parent)
 
     def _note(self, width: int, order: Integers) -> None:
-        if width < self.width:
-            self.best, self.width = order, width
+        with self._lock:
+            if width < self.width:
+                self.best, self.width = order, width
 
     def _trial(
         self,

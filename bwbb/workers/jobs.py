@@ -8,6 +8,7 @@ import sys
 import time
 
 from bwbb import parameters
+from bwbb.methods import METHODS
 from bwbb.methods.interface import Job, Outcome, Task
 from bwbb.system import blas
 from bwbb.tree.balls import forget_balls
@@ -41,6 +42,8 @@ def leave(run: str) -> None:
     """Free what was kept for a run, in a process that outlives its part in it."""
     _forget(run, frozenset())
     forget_balls()
+    for method in METHODS:
+        method.forget()
 
 
 def _forget(run: str, live_jobs: frozenset[str]) -> None:

@@ -7,6 +7,7 @@ import pytest
 import scipy.io
 
 import bwbb
+from bwbb import standalone
 
 
 def test_solve_says_what_is_proven_and_by_what(cli):
@@ -208,3 +209,10 @@ def test_stats_account_for_the_work_and_for_both_bounds(cli):
     assert names[:4] == ["method", "cheap bounds", "simulated annealing", "depth-first search"]
     assert len(names) == 1 + len(methods)
     assert result["lower_reason"].startswith(names[3])
+
+
+def test_the_export_lets_the_second_checker_judge_any_input(cli):
+    Path("path.csv").write_text("source,target\nb,a\nc,a\nd,c\n")
+    cli("solve path.csv --certificate path.cert")
+    assert cli("verify path.csv path.cert --export out").status == 0
+    assert standalone.verify("out/certified.mtx", "path.cert") == (1, 1)

@@ -31,6 +31,7 @@ def _section(name, value):
         table = f"\n| attribute | type | meaning |\n|---|---|---|\n{members}" if members else ""
         return f"## {name}\n\n{description}\n{table}"
     arguments = re.split(r", (?=\*|\w+: )", ast.unparse(definition.args))
+    arguments = [re.sub(r"(?<=\S)=", " = ", argument, count=1) for argument in arguments]
     listed = textwrap.indent(",\n".join(arguments), "    ")
     signature = f"bwbb.{name}(\n{listed},\n) -> {ast.unparse(definition.returns)}"
     return f"## {name}\n\n```text\n{signature}\n```\n\n{description}\n"

@@ -4,6 +4,8 @@ In a folder, NAME.cert certifies NAME.mtx with the interval in `intervals.json`.
 seen every graph, with all evidence. It also holds one relaxation of `dual.mtx`, an unfinished tree
 for `open.mtx`, and the pages of an unfinished clause proof for `paged.mtx`. From 0.2.0 on,
 `distances`, `windows` and `landmarks` hold its new leaf, at the root and below, and its witness.
+From 0.3.0 on, `two-ends` holds that leaf, and `separate.zip` is for separate orders of
+`separate.mtx`.
 """
 
 import json
@@ -70,3 +72,11 @@ def test_the_unfinished_clause_proof_is_carried_on(folder, monkeypatch):
     result = run(bwbb.read(folder / "paged.mtx").graph, decide=12, prune=("clauses",), **options)
     assert result.lower == 13
     take_over.assert_called_once()
+
+
+def test_separate_orders_verify_and_come_from_the_cache(folder):
+    if not (matrix := folder / "separate.mtx").exists():
+        pytest.skip("this release had no separate orders")
+    verdict = bwbb.verify(matrix, folder / "separate.zip", separate=True)
+    result = bwbb.solve(matrix, separate=True, work_limit=0, cache=folder / "cache.sqlite")
+    assert (verdict.lower, verdict.upper) == (result.lower, result.upper)

@@ -137,7 +137,10 @@ def test_the_solver_does_not_believe_a_wrong_estimate_of_the_eigenvalues():
     def each(function, items):
         return list(map(function, items))
 
-    assert proof_module.prove(solver.problem, solver._entries, 3, -50.0, -50.0, each) is None
+    assert (
+        proof_module.prove(solver.problem, solver._entries, solver._scale, -50.0, -50.0, each)
+        is None
+    )
 
 
 def test_solve_certifies_it_and_the_cache_keeps_it(tmp_path):

@@ -183,3 +183,10 @@ def test_the_estimate_is_the_trees_work_left_over_its_share(simulate):
     tree.open[0].node = replace(tree.open[0].node, share=0.75)
     share = simulation.portfolio.share(simulation.portfolio.arms[-1])
     assert simulation.portfolio.work_to_next_bound() == pytest.approx(300 / share)
+
+
+def test_a_task_at_a_tiny_share_does_not_shut_an_arm_out_once_the_gap_has_closed(simulate):
+    simulation = simulate(Simulated("complete", complete=True), highest=100).run(4_000)
+    assert simulation.tried.count(100) == 1
+    simulation.highest = 21
+    assert simulation.run(2_000).tried.count(21) > 10

@@ -105,7 +105,7 @@ def test_the_command_writes_every_output(symmetry, tmp_path, monkeypatch, capsys
     assert np.array_equal(mmread("b.mtx").toarray(), matrix.toarray()[rows][:, columns])
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     assert run(["verify", "a.mtx", "c", "--separate", "--export", "out"]) == 0
-    assert bwbb.verify("out/graph.mtx", "c", separate=True).upper == sum(
+    assert bwbb.verify("out/certified.mtx", "c", separate=True).upper == sum(
         diagonals(matrix, rows, columns)
     )
 

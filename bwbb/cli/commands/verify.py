@@ -18,7 +18,7 @@ from bwbb.system.machine import available_threads
 if TYPE_CHECKING:
     from bwbb.formats import Input
 
-GRAPH_FILE = "graph.mtx"
+GRAPH_FILE = "certified.mtx"
 QUIET_SECONDS = 2
 """A check that ends sooner shows no progress."""
 
@@ -97,9 +97,8 @@ def _export(
     from bwbb.system.atomic import check_outputs
 
     make_folder(Path(folder))
-    check_outputs([path := Path(folder, GRAPH_FILE)], [file, certificate])
-    if separate:
-        write_rows_and_columns(path, bipartite := bipartite_of(input))
-        return export_clauses(bipartite, certificate, folder)
-    write_graph(path, input.graph)
-    return export_clauses(input.graph, certificate, folder)
+    graph, path = bipartite_of(input) if separate else input.graph, Path(folder, GRAPH_FILE)
+    if path.resolve() != Path(file).resolve():  # An export can be checked again in its own folder.
+        check_outputs([path], [file, certificate])
+        (write_rows_and_columns if separate else write_graph)(path, graph)
+    return export_clauses(graph, certificate, folder)

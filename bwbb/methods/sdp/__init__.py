@@ -6,6 +6,7 @@ from typing import Any
 from bwbb.cache import Cache
 from bwbb.methods.blocks import PartitionStrategy, partition_for, strategy_of
 from bwbb.methods.interface import Job, Method, Opening, Outcome, Strategy, Subproblem, Task
+from bwbb.methods.sdp import warm_starts
 from bwbb.model.partition import Partition
 from bwbb.options import Options
 from bwbb.parameters import memory_shares
@@ -92,6 +93,10 @@ class _Sdp(Method):
         needs = footprint(graph, partition, subproblem.options.sdp_solver)
         return tuned.MIN_SOLVING_WORK + needs.work if needs.fits(memory) else None
 
+    def forget(self) -> None:
+        warm_starts.partitions.clear()
+        warm_starts.two_ends.clear()
+
     def useful_cores(self, subproblem: Subproblem) -> int:
         is_large = subproblem.component.graph.vertices >= two_ends_tuned.MIN_PARALLEL_VERTICES
         return 2 if subproblem.strategy == TWO_ENDS and is_large else 1
@@ -99,7 +104,9 @@ class _Sdp(Method):
     def opening(self, subproblem: Subproblem, highest: int) -> Opening:
         """The SDP replaces search by counting, which pays most when the band is wide."""
         graph, lowest = subproblem.component.graph, subproblem.candidate
-        breadth = min(1.0, (4 * lowest / graph.vertices) ** 3 + tuned.MIN_BREADTH)
+        # On a narrow band, local search soon shows that the two ends are useless, at little cost.
+        power = 1 if subproblem.strategy == TWO_ENDS else 3
+        breadth = min(1.0, (4 * lowest / graph.vertices) ** power + tuned.MIN_BREADTH)
         return Opening(int(tuned.FIRST_STRIDE * lowest), tuned.MAX_WEIGHT * breadth)
 
     def load(self, task: Task, cache: Cache) -> Any:

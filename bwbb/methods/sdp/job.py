@@ -1,13 +1,12 @@
 """Prunes a node by the k-partition SDP, or branches where its solution is most undecided."""
 
 import math
-from collections import deque
 
 import numpy as np
 
 from bwbb.graphs.distances import all_distances
 from bwbb.methods.interface import Outcome, Task
-from bwbb.methods.sdp import CacheRelay, partition_of
+from bwbb.methods.sdp import CacheRelay, partition_of, warm_starts
 from bwbb.model.relaxation import Relaxation, Spacing
 from bwbb.parameters import memory_shares
 from bwbb.parameters import sdp as tuned
@@ -21,9 +20,6 @@ from bwbb.tree.splitting import Split
 
 MAX_KEPT_BYTES = 250_000_000
 """What the finished solvers may take. Older ones seldom serve as a start."""
-
-_finished: deque[tuple[str, Solver]] = deque(maxlen=12)
-"""Recent solvers, by run and graph. A child, or the next candidate, starts from one."""
 
 
 class SdpJob:
@@ -87,12 +83,13 @@ class SdpJob:
             _pick_next_candidate(task, outcome, solver.iterations, solver.lead)
             outcome.hint = solver.rounded(task.seed)
         if done:
-            _finished.append((self._family, solver))
+            warm_starts.partitions.append((self._family, solver))
             room = min(MAX_KEPT_BYTES, memory_shares.SDP * task.memory) / costs.ADMM_ENTRY_BYTES
             while (
-                len(_finished) > 1 and sum(kept.relaxation.order**2 for _, kept in _finished) > room
+                len(warm_starts.partitions) > 1
+                and sum(kept.relaxation.order**2 for _, kept in list(warm_starts.partitions)) > room
             ):
-                _finished.popleft()
+                warm_starts.partitions.popleft()
         return outcome
 
     def _start(self, task: Task, relay: CacheRelay, outcome: Outcome) -> Solver | None:
@@ -115,7 +112,7 @@ class SdpJob:
         state = stored.state if stored else None
         relatives = [
             solver
-            for family, solver in _finished
+            for family, solver in list(warm_starts.partitions)
             if family == self._family and rows_in(relaxation, solver.relaxation) is not None
         ]
         parent = relatives[-1] if relatives and not state else None

@@ -7,13 +7,12 @@ import numpy as np
 
 from bwbb.graphs.graph import Graph, Integers
 from bwbb.methods.interface import Outcome, Task
+from bwbb.methods.sdp import warm_starts
 from bwbb.parameters import two_ends as tuned
-from bwbb.sdp.two_ends.biclique import BicliqueProblem, end_size
+from bwbb.sdp import costs
+from bwbb.sdp.two_ends.biclique import BicliqueProblem
 from bwbb.sdp.two_ends.iteration import TwoEndsSolver
 from bwbb.tree.nodes import Step
-
-_latest: dict[str, dict[int, TwoEndsSolver]] = {}
-"""For one run and graph, the last solver that succeeded with each radius: the next one's start."""
 
 
 @dataclass
@@ -30,17 +29,19 @@ class Outlook:
     def radii(self, vertices: int, lowest: int, candidate: int) -> list[int]:
         """The radii that may still refute the candidate, the most promising first.
 
-        Only the largest few that leave a vertex at each end are of use. An untried one is expected
+        Only the largest few that leave enough at each end are of use. An untried one is expected
         to gain a little over the `lowest` open candidate.
         """
-        largest = (vertices - 2) // max(1, candidate)
+        largest = _span(vertices) // max(1, candidate)
         radii = range(largest, max(0, largest - tuned.RADII), -1)
         open_radii = [each for each in radii if candidate < self.barriers.get(each, vertices)]
         return sorted(open_radii, key=lambda radius: -self.guess(vertices, lowest, radius))
 
     def guess(self, vertices: int, lowest: int, radius: int) -> int:
         guess = self.guesses.get(radius, lowest * (1 + tuned.UNTRIED_GAIN))
-        limit = min(self.barriers.get(radius, vertices) - 1, (vertices - 2) // radius)
+        limit = min(self.barriers.get(radius, vertices) - 1, _span(vertices) // radius)
+        if radius not in self.refuted and limit > lowest * (1 + tuned.UNTRIED_GAIN):
+            guess = max(guess, lowest)  # A failure far above says little of the lowest candidate.
         return min(round(guess), limit)
 
     def note_success(self, radius: int, candidate: int, iterations: int) -> None:
@@ -64,10 +65,6 @@ class TwoEndsJob:
         self._random = np.random.default_rng(task.seed)
         self._solver: TwoEndsSolver | None = None
         self._radius = 0
-        key = f"{task.run} {task.component.graph.digest}"
-        self._starts = _latest.get(key, {})
-        _latest.clear()
-        _latest[key] = self._starts
 
     def advance(self, task: Task) -> Outcome:
         graph, outlook = task.component.graph, task.learnt_state or Outlook()
@@ -85,10 +82,13 @@ class TwoEndsJob:
             return Outcome(task.work, failed=True, warnings=[f"a relaxation failed: {error}"])
         self._solver, outcome.hint = None, _rounded(graph, solver, self._random)
         if solver.proof:
-            self._starts.clear()  # Each solver holds four large matrices.
-            self._starts[self._radius] = solver
+            warm_starts.two_ends.clear()  # Each solver holds four large matrices.
+            warm_starts.two_ends[self._family(task)] = solver
         self._conclude(task, outlook, outcome, solver.proof, solver.iterations, solver.lead)
         return outcome
+
+    def _family(self, task: Task) -> str:
+        return f"{task.run} {task.component.graph.digest} {self._radius}"
 
     def _start(self, task: Task, outlook: Outlook, outcome: Outcome) -> bool:
         """Start a solver for the best radius, and say so, unless `outcome` is settled without."""
@@ -99,14 +99,13 @@ class TwoEndsJob:
         self._radius = radii[0]
         problem = BicliqueProblem.of(graph, task.candidate, self._radius)
         rounds = tuned.BICLIQUE_STARTS * tuned.BICLIQUE_ROUNDS
-        ends = end_size(graph.vertices, task.candidate, self._radius)
-        outcome.work += 1 + 1e-5 * graph.vertices**2 + rounds * (0.02 + 1e-6 * ends * problem.order)
+        outcome.work += costs.biclique_work(graph.vertices, problem.end_size, rounds)
         if problem.is_refuted_by_peeling:
             self._conclude(task, outlook, outcome, b"", 0, 0)
         elif problem.has_evident_biclique(self._random):
             self._conclude(task, outlook, outcome, None, 0, tuned.BICLIQUE_LEAD)
         else:
-            self._solver = TwoEndsSolver(problem, self._starts.get(self._radius))
+            self._solver = TwoEndsSolver(problem, warm_starts.two_ends.get(self._family(task)))
         return self._solver is not None
 
     def _conclude(
@@ -131,6 +130,11 @@ class TwoEndsJob:
             for each in outlook.radii(vertices, lowest, lowest)
         ]
         outcome.next_candidate = max([lowest - 1, *guesses])
+
+
+def _span(vertices: int) -> int:
+    """The most positions that may lie between the two ends."""
+    return vertices - 2 * max(1, int(tuned.MIN_END_SHARE * vertices))
 
 
 def _rounded(graph: Graph, solver: TwoEndsSolver, random: np.random.Generator) -> Integers:

@@ -36,7 +36,8 @@ class TwoEndsSolver:
         self._best_leads: list[float] = []
         self._next_proof = 0
         self._growth = 1.0
-        order, scale = problem.order, tuned.CONSTANT_SCALE
+        self._scale: float = earlier._scale if earlier else _scale_for(problem)
+        order, scale = problem.order, self._scale
         self._trace = scale**2 + 4 * problem.end_size
         nulls = np.append(np.ones(order), -2 * problem.end_size / scale), np.ones(order)
         self._state, vectors = self._warm_start(earlier) if earlier else self._cold_start()
@@ -55,7 +56,8 @@ class TwoEndsSolver:
         span = max(tuned.TREND_ESTIMATES, len(self._best_leads) // 3)
         if self.iterations >= tuned.MAX_ITERATIONS:
             return True
-        if self.iterations < tuned.MIN_ITERATIONS or len(self._best_leads) <= span:
+        least = tuned.MIN_ITERATIONS if self._is_warm else tuned.MIN_COLD_ITERATIONS
+        if self.iterations < least or len(self._best_leads) <= span:
             return False
         rise = self.lead - self._best_leads[-1 - span]
         return self.lead + tuned.OPTIMISM * rise + tuned.SWING / self.iterations < 0
@@ -73,7 +75,7 @@ class TwoEndsSolver:
             self._factors = each(self._project, range(2), [values - level for values in spectra])
             age = self.iterations + tuned.MOMENTUM_OFFSET
             growth = ((age + 1) / age) ** tuned.MOMENTUM_POWER
-            rates = Rates(float32(tuned.STEP), float32(growth - 1), float32(tuned.CONSTANT_SCALE))
+            rates = Rates(float32(tuned.STEP), float32(growth - 1), float32(self._scale))
             matrices = self._state, self._entries, self.problem.near
             each(lambda *rows: sweep(*matrices, rates, *rows), (0, order // 2), (order // 2, order))
             self.iterations, self._growth = self.iterations + 1, self._growth * growth
@@ -94,6 +96,7 @@ class TwoEndsSolver:
         factor = subspace.vectors[:, kept] * np.sqrt(values[kept])
         np.matmul(factor, factor.T, out=self._entries[index])
         count = int(tuned.EIGENVECTOR_RATIO * rank) + tuned.SPARE_EIGENVECTORS
+        count += int(tuned.SPARE_SHARE * self.problem.order)
         if not self._is_warm and self.iterations < tuned.COLD_ITERATIONS:
             count = min(count, _cold_rank(self.problem.order))
         subspace.keep(count)
@@ -113,7 +116,7 @@ class TwoEndsSolver:
         self._best_leads.append(max([min(0, margin / (2 * size)), *self._best_leads[-1:]]))
         if margin <= 0:
             return work
-        self.proof = prove(self.problem, dual, tuned.CONSTANT_SCALE, greatest[0], greatest[1], each)
+        self.proof = prove(self.problem, dual, self._scale, greatest[0], greatest[1], each)
         self._next_proof = self.iterations * 6 // 5  # A proof that has just failed will again.
         return work + costs.two_ends_proof_work(order)
 
@@ -121,11 +124,11 @@ class TwoEndsSolver:
         """The dual's constant, less the most that its eigenvalues can cost at the fixed traces."""
         constant = float(self._entries.sums[-1, -1]) - greatest_of_sums
         eigenvalues = greatest_of_sums + greatest_of_differences
-        return tuned.CONSTANT_SCALE**2 * constant - 2 * self.problem.end_size * eigenvalues
+        return self._scale**2 * constant - 2 * self.problem.end_size * eigenvalues
 
     def _cold_start(self) -> tuple[Moments, list[Single]]:
         """The moments of independent choices of an end, less the near pairs at opposite ends."""
-        order, near, scale = self.problem.order, self.problem.near, tuned.CONSTANT_SCALE
+        order, near, scale = self.problem.order, self.problem.near, self._scale
         marginal = float32(2 * self.problem.end_size / order)
         sums = np.full((order + 1, order + 1), scale * marginal, float32)
         sums[:order, :order] = np.where(near, marginal**2 / 2, marginal**2)
@@ -155,6 +158,10 @@ class TwoEndsSolver:
             matrices.append(matrix)
             vectors.append(followed)
         return Moments(*matrices), vectors
+
+
+def _scale_for(problem: BicliqueProblem) -> float:
+    return max(1.0, tuned.CONSTANT_SCALE * math.sqrt(problem.end_size))
 
 
 def _cold_rank(order: int) -> int:

@@ -1,6 +1,7 @@
 """The search for a small profile: many of Sloan's orders, and then annealing from the best."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -21,10 +22,11 @@ CALL_WORK = 0.2
 
 
 class ProfileAnnealer:
-    """`best` has the smallest profile so far. Each call of `steps` is an independent search."""
+    """`best` has the smallest profile so far. Several threads may each run `steps`."""
 
     def __init__(self, graph: Graph, starts: list[Integers]) -> None:
         self._graph, self._components = graph, Components.of(graph)
+        self._lock = threading.Lock()
         self.best = sloan(graph)
         for start in map(self._components.grouped, starts):
             self._offer(start)
@@ -66,4 +68,5 @@ class ProfileAnnealer:
         return mix * grow(graph, ends).depth - (1 - mix) * grow(graph, roots).depth
 
     def _offer(self, order: Integers) -> None:
-        self.best = self._components.smaller_profile(self.best, order)
+        with self._lock:
+            self.best = self._components.smaller_profile(self.best, order)
