@@ -192,6 +192,8 @@ def two_ends(tmp_path_factory):
         graph = write_graph(folder / f"ends-{len(pairs)}.mtx", *family("regular", *arguments))
         certificate = graph.with_suffix(".cert")
         options = {"only": "sdp/0/", "depth_first": False, "work_limit": 300, "threads": 1}
+        if not pairs:
+            options |= {"decide": 12, "cheap_bounds": False}
         run_search(bwbb.read(graph).graph, certificate=certificate, **options)
         members = load(certificate)
         assert [leaf["kind"] for leaf in members["leaves.json"]] == ["two-ends"]

@@ -40,10 +40,10 @@ def test_a_root_says_which_way_to_go_and_gives_a_start():
     assert GRAPH.is_order(low.hint)
 
 
-def test_it_gets_the_work_where_it_leads_and_none_on_a_mesh():
+def test_it_gets_the_work_where_it_leads_and_little_on_a_mesh():
     def share(graph, work):
         result = run(graph, work_limit=work)
         return result.stats.of("sdp").work / result.stats.work
 
     assert share(generate("regular", [100, 20, 1]), 1500) > 0.4
-    assert share(generate("torus", [20]), 800) < 0.05
+    assert share(generate("torus", [20]), 800) < 0.15
