@@ -1,6 +1,8 @@
 """Plants one fault at a time in a copy of the package, and sees whether the tests catch it.
 
-python -m tests.benchmarks.planted_faults
+python -m tests.benchmarks.planted_faults [WORDS...]
+
+With words, only the faults whose names hold one of them are planted.
 """
 
 import shutil
@@ -185,10 +187,12 @@ FAULTS = [
 ]
 
 
-def main():
+def main(*wanted):
     show("fault", "caught by", header=True)
     missed = 0
     for fault, name, right, wrong, tests in FAULTS:
+        if wanted and not any(words in fault for words in wanted):
+            continue
         with tempfile.TemporaryDirectory() as folder:
             for part in "bwbb", "tests":
                 shutil.copytree(ROOT / part, Path(folder, part))
@@ -204,4 +208,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])
