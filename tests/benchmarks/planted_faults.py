@@ -56,7 +56,7 @@ FAULTS = [
         "methods/depth_first/search.py",
         "failed = status in (DEAD, HALL_VIOLATED)",
         "failed = status != ALIVE",
-        "search/test_exactness.py",
+        "search/test_exactness.py::test_probing_at_every_chance",
     ),
     (
         "balls: a radius too wide",
