@@ -70,6 +70,11 @@ class Options:
         require_address_space()
         return self.memory_limit or available_memory()
 
+    @property
+    def has_limit(self) -> bool:
+        """Whether the time or the work is limited."""
+        return self.time_limit is not None or self.work_limit is not None
+
     def is_near_enough(self, lower: int, upper: int) -> bool:
         return self.gap is not None and 100 * (upper - lower) <= Fraction(str(self.gap)) * lower
 

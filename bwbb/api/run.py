@@ -161,7 +161,7 @@ class Run:
 
     def _within_default_limits(self, work: Callable[[Options], Result]) -> Result:
         """Annealing never ends by itself, so a run with no limit stops when its gains have."""
-        if (self.options.time_limit, self.options.work_limit) != (None, None):
+        if self.options.has_limit:
             return work(self.options)
         most_work = tuned.REORDER_WORK_PER_VERTEX * self.input.graph.vertices
         options = replace(

@@ -8,7 +8,7 @@ from pathlib import Path
 from bwbb.checker.archive import open_archive
 from bwbb.checker.claim import read_claim
 from bwbb.checker.coverage import TreeCheck
-from bwbb.checker.leaves import attached_leaves
+from bwbb.checker.leaves import attached_leaves, leaf_descriptions
 from bwbb.checker.rejection import Rejection, integer
 from bwbb.errors import InputError
 from bwbb.graphs.graph import Graph
@@ -35,9 +35,9 @@ def export_clauses(
             if claim.witness.get("kind") != "tree":
                 return []
             candidate = integer(claim.witness, "candidate", 0, claim.subgraph.vertices)
-            for leaf in attached_leaves(
-                TreeCheck(claim.subgraph, candidate), archive, available_memory()
-            ):
+            tree = TreeCheck(claim.subgraph, candidate)
+            descriptions = leaf_descriptions(claim.subgraph, archive)
+            for leaf in attached_leaves(tree, descriptions, archive, available_memory()):
                 if leaf.description.get("kind") == "clauses":
                     name = Path(folder) / f"leaf-{leaf.index}"
                     paths = name.with_suffix(".cnf"), name.with_suffix(".drat")

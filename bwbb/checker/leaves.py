@@ -140,9 +140,10 @@ def leaf_descriptions(graph: Graph, archive: Archive) -> list[object]:
     return descriptions
 
 
-def attached_leaves(tree: TreeCheck, archive: Archive, memory: int) -> Iterator[Leaf]:
+def attached_leaves(
+    tree: TreeCheck, descriptions: list[object], archive: Archive, memory: int
+) -> Iterator[Leaf]:
     """Walk the whole tree, and yield its attached leaves unchecked."""
-    descriptions = leaf_descriptions(tree.graph, archive)
     index = 0
     for first, last in tree.open_windows(archive.chunks(TREE)):
         if index == len(descriptions):

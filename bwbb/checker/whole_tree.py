@@ -35,13 +35,12 @@ def check_tree(
     graph: Graph, candidate: int, archive: Archive, memory: int, cores: Cores
 ) -> tuple[int, int]:
     """Return the numbers of nodes and of attached leaves, or raise a Rejection."""
-    length = archive.size(TREE)
-    if length >= MIN_SHARED_BYTES and not leaf_descriptions(graph, archive):
+    length, descriptions = archive.size(TREE), leaf_descriptions(graph, archive)
+    if length >= MIN_SHARED_BYTES and not descriptions:
         return _walk_in_parts(graph, candidate, archive, memory, cores), 0
     tree = TreeCheck(graph, candidate, memory)
-    count = len(leaf_descriptions(graph, archive))
-    _check_leaves(attached_leaves(tree, archive, memory), count, cores)
-    return tree.nodes, count
+    _check_leaves(attached_leaves(tree, descriptions, archive, memory), len(descriptions), cores)
+    return tree.nodes, len(descriptions)
 
 
 def _walk_in_parts(

@@ -19,7 +19,7 @@ def anneal_profile(
     graph: Graph, options: Options, started: float, report: Callable[[Integers], None]
 ) -> tuple[Integers, Status, Stats]:
     """The cooling is spread over the whole limit. `report` gets the best order now and then."""
-    has_limit = (options.time_limit, options.work_limit) != (None, None)
+    has_limit = options.has_limit
     if not has_limit:
         work = min(tuned.MAX_WORK, tuned.WORK_PER_VERTEX * graph.vertices)
         options = replace(options, work_limit=int(work * options.threads))

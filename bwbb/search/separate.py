@@ -17,6 +17,7 @@ from bwbb.parameters import annealing as reorder_tuned
 from bwbb.parameters import separate as tuned
 from bwbb.proofs.writer import add_separate_orders
 from bwbb.results import Progress, Result, Stats, Status
+from bwbb.search.interval import GIVEN
 from bwbb.search.run import search
 from bwbb.search.stopping import Limits
 from bwbb.search.threads import run_on_threads
@@ -49,7 +50,7 @@ class SeparateSearch:
         entries = int(self.bipartite.degrees.max(initial=0))
         self._line_bound = max(0, entries - 1), f"a row or column with {entries} of the entries"
         self._lower, self._lower_reason = self._settled = self._line_bound
-        self._upper_reason = "the given order"
+        self._upper_reason = GIVEN
 
     def direct(self, find: Callable[[Graph], tuple[Integers, str]]) -> Result:
         """The better of a direct method's orders of the pattern and of the bipartite graph."""
@@ -68,7 +69,7 @@ class SeparateSearch:
             proof = None if certificate is None else Path(folder, "certificate")
             if proving and (proof or not self._must_stop()):
                 self._prove(proof, refuse)
-                if self._has_limit:
+                if self.options.has_limit:
                     self._anneal(1)
             if certificate is not None and proof and proof.exists():
                 try:
@@ -78,10 +79,6 @@ class SeparateSearch:
         if self._was_interrupted:
             return self._result("interrupted")
         return self._result("gap_limit" if self._is_near_enough() else self._limits.reached())
-
-    @property
-    def _has_limit(self) -> bool:
-        return (self.options.time_limit, self.options.work_limit) != (None, None)
 
     def _seek_starts(self) -> None:
         with Cache(self.cache, self.warn) as store:
@@ -93,7 +90,7 @@ class SeparateSearch:
         self._take_bipartite(found)
 
     def _anneal(self, share: float) -> None:
-        stalls = not self._has_limit or self.options.patience is not None
+        stalls = not self.options.has_limit or self.options.patience is not None
         options, annealer = self._phase(share, stalls), self._annealer
         limits, width = Limits(options, self.started), annealer.width
 

@@ -30,7 +30,7 @@ class _TableCache:
     def get(self, graph: Graph, candidate: int, max_bytes: int) -> Balls:
         with self._lock:
             if self._largest_refused < candidate < self._least_served:
-                self._table, self._least_served = NO_BALLS, math.inf  # Make radii first.
+                self._table, self._least_served = NO_BALLS, math.inf  # Make room first.
                 if (table := _ball_table(graph, candidate, max_bytes)) is None:
                     self._largest_refused = candidate
                 else:

@@ -59,8 +59,9 @@ class SeparateAnnealer:
     def offer(self, order: Integers) -> None:
         """Take a start. It gets a trial even if it is wide, as its shape may be the better one."""
         self._starts.append(order)
-        self._note(self._graph.bandwidth(order), order)
-        self._elite.admit(self._graph.bandwidth(order), order)
+        width = self._graph.bandwidth(order)
+        self._note(width, order)
+        self._elite.admit(width, order)
 
     def steps(self, random: np.random.Generator) -> Iterator[float]:
         while True:

@@ -70,7 +70,7 @@ class Attempt:
             landmark = int(gains.argmax())
             middle = int(size - 1 - node.landmarks[1, landmark] + node.landmarks[0, landmark]) // 2
             first = ClusterWindows(node.clusters.copy(), node.landmarks.copy(), False)
-            second = node._replace()
+            second = node._replace()  # A new tuple is not the root, so it is shaved again.
             split(workspace, first, second, 0, landmark, middle)
             stack += [second, first]
         return True

@@ -61,9 +61,9 @@ class ProfileAnnealer:
             guide = position / (2 * np.abs(position[tails] - position[heads]).mean())
             return guide if random.random() < 0.5 else -guide
         roots = components.greatest(random.random(graph.vertices))
-        roots, ends = far_ends(graph, components, roots)
+        ends = far_ends(graph, components, roots)
         if random.random() < 0.5:
-            roots, ends = far_ends(graph, components, ends)
+            roots, ends = ends, far_ends(graph, components, ends)
         mix = random.random()
         return mix * grow(graph, ends).depth - (1 - mix) * grow(graph, roots).depth
 

@@ -31,8 +31,8 @@ class Queue(NamedTuple):
 def sloan(graph: Graph) -> Integers:
     """The best order from either end of each component, with each of a few weights."""
     components = Components.of(graph)
-    _, there = far_ends(graph, components, components.firsts)
-    there, back = far_ends(graph, components, there)
+    there = far_ends(graph, components, components.firsts)
+    back = far_ends(graph, components, there)
     best = components.order
     for end in there, back:
         for weight in tuned.SLOAN_WEIGHTS:
@@ -41,10 +41,10 @@ def sloan(graph: Graph) -> Integers:
     return best
 
 
-def far_ends(graph: Graph, components: Components, roots: Integers) -> tuple[Integers, Integers]:
-    """The roots, one in each component, and for each a furthest vertex of least degree."""
+def far_ends(graph: Graph, components: Components, roots: Integers) -> Integers:
+    """For the root of each component, a furthest vertex of least degree."""
     depth = grow(graph, roots).depth
-    return roots, components.greatest(depth - graph.degrees / (1.0 + graph.vertices))
+    return components.greatest(depth - graph.degrees / (1.0 + graph.vertices))
 
 
 def guided_order(graph: Graph, components: Components, guide: NDArray, weight: float) -> Integers:
