@@ -78,9 +78,10 @@ class TreeCheck:
             wanted=np.full(2 * size, walk.NO_LIMIT, np.int32),
             queue=np.arange(1 << (2 * size).bit_length(), dtype=np.int32),
             counts=np.zeros(size + 1, np.int32),
-            splits=np.empty((min(most_changes, MAX_OPEN_SPLITS), 3), np.int32),
+            splits=np.empty((min(most_changes, MAX_OPEN_SPLITS), 4), np.int32),
             trail=np.empty((min(most_changes, 2 * size + MAX_SAVED_DEADLINES), 2), np.int32),
             saved_at=np.zeros(2 * size, np.int64),
+            unshaved=np.array([[0, size - 1]] * 2, np.int32),
             state=state,
         )
         sets = walk.BallSets.of(np.empty((0, 0, 0), np.uint64), self.candidate)

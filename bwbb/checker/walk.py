@@ -46,7 +46,6 @@ class State(Record):
     image: int  # The slot that a symmetry takes `slot` to.
     shaving: int
     stale_ends: int  # A bit for each side that the rule has yet to revisit.
-    unshaved: int  # The same for shaving.
     cut: int  # The depth at which the caller decides who walks a first child, or 0.
 
 
@@ -60,11 +59,15 @@ class Walker(NamedTuple):
     queue: Integers
     counts: Integers
     splits: Table
-    """Slot, deadline and height of the trail, for each split whose first child is being walked."""
+    """For each split whose first child is being walked: its slot and deadline, the height of the
+    trail, and 1 if its node needed no more shaving."""
     trail: Table
     """The slots and deadlines to restore on returning to those."""
     saved_at: NDArray[np.int64]
     """The node that last put each slot on the trail. It does so once at most."""
+    unshaved: Table
+    """For each side, a range that holds the ends of all prefixes in which more vertices have fallen
+    due since they were last shaved against. No other prefix can newly overflow."""
     state: State
 
 
@@ -100,22 +103,20 @@ def _ask(queue: Integers, wanted: Integers, tail: int, slot: int, deadline: int)
 
 
 @helper
+def _set_unshaved(unshaved: Table, side: int, size: int, all_prefixes: bool) -> None:
+    unshaved[side, 0], unshaved[side, 1] = (0, size - 1) if all_prefixes else (size, 0)
+
+
+@helper
+def _needs_shaving(unshaved: Table, side: int) -> bool:
+    return bool(unshaved[side, 0] < unshaved[side, 1])
+
+
+@helper
 def _propagate(walker: Walker) -> int:
     """Revise slots until the fixpoint, a failure or the end of the work. Return the new phase."""
-    (
-        starts,
-        neighbours,
-        _,
-        candidate,
-        deadlines,
-        wanted,
-        queue,
-        counts,
-        _,
-        trail,
-        saved_at,
-        state,
-    ) = walker
+    starts, neighbours, _, candidate, deadlines, wanted, queue, counts = walker[:8]
+    trail, saved_at, unshaved, state = walker[9:]
     size = len(starts) - 1
     head, tail, height, stale = state.head, state.tail, state.height, state.stale_ends
     work, phase = state.work, PROPAGATING
@@ -154,6 +155,8 @@ def _propagate(walker: Walker) -> int:
                     saved_at[slot] = state.nodes
                     trail[height, 0], trail[height, 1] = slot, deadlines[slot]
                     height += 1
+                unshaved[side, 0] = min(unshaved[side, 0], deadline)
+                unshaved[side, 1] = max(unshaved[side, 1], deadlines[slot])
                 deadlines[slot] = deadline
                 stale |= 1 << side
                 for arc in range(begin, end):
@@ -165,7 +168,6 @@ def _propagate(walker: Walker) -> int:
             # Ends. counts[p] becomes the length of the longest full prefix that ends before p.
             side = 0 if stale & 1 else 1
             stale ^= 1 << side
-            state.unshaved |= 1 << side
             work -= size
             for position in range(size):
                 counts[position] = 0
@@ -202,21 +204,21 @@ def _shave(walker: Walker, sets: BallSets, side: int) -> None:
     Each vertex tries the prefixes from the longest down. The vertices take their steps in rounds,
     so that the processor need not wait for one count before it starts the next.
     """
-    (balls, due, radius_within, waiting, firsts, ends), (radii, size, words) = (
-        sets,
-        sets.balls.shape,
-    )
+    balls, due, radius_within, waiting, firsts, ends = sets
     candidate, deadlines, state = walker.candidate, walker.deadlines, walker.state
-    for word in range(size * words):
+    radii, size, words = balls.shape
+    shortest, longest = walker.unshaved[side, 0], walker.unshaved[side, 1] - 1
+    _set_unshaved(walker.unshaved, side, size, False)
+    for word in range((longest + 1) * words):
         due.flat[word] = 0
     count = 0
     for vertex in range(size):
         last, first = deadlines[2 * vertex + side], size - 1 - deadlines[2 * vertex + 1 - side]
         due[np.uint32(last), vertex >> 6] |= np.uint64(1 << (vertex & 63))
-        firsts[vertex], ends[vertex], waiting[np.uint32(count)] = first, size - 2, vertex
+        firsts[vertex], ends[vertex], waiting[np.uint32(count)] = first, longest, vertex
         # Propagation has already made the balls of a placed vertex due.
-        count += 1 if first < last and size - 2 - first >= candidate else 0
-    accumulate(due, size)
+        count += 1 if first < last and longest - first >= candidate else 0
+    accumulate(due, longest + 1)
     counted = size
     while count and radii > 1:
         counted, kept = counted + count, 0
@@ -232,7 +234,7 @@ def _shave(walker: Walker, sets: BallSets, side: int) -> None:
             else:  # No shorter prefix or smaller ball has more inside.
                 end = ends[mover] = inside - 2
             waiting[np.uint32(kept)] = mover
-            kept += 1 if end - first >= candidate else 0
+            kept += 1 if end >= max(first + candidate, shortest) else 0
         count = kept
     state.work -= counted * words
 
@@ -240,7 +242,7 @@ def _shave(walker: Walker, sets: BallSets, side: int) -> None:
 @kernel
 def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
     """Go on from the walker's state until the caller is needed, and say why."""
-    _, _, next_twin, _, deadlines, wanted, queue, _, splits, trail, _, state = walker
+    _, _, next_twin, _, deadlines, wanted, queue, _, splits, trail, _, unshaved, state = walker
     size = len(next_twin)
     while state.work > 0:
         state.work -= 1
@@ -248,10 +250,10 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
         if phase == PROPAGATING:
             state.phase = _propagate(walker)
         elif state.shaving:
-            state.shaving = phase == OPEN and state.unshaved != 0
+            side = 0 if _needs_shaving(unshaved, 0) else 1
+            state.shaving = phase == OPEN and _needs_shaving(unshaved, side)
             if state.shaving:
-                side = 0 if state.unshaved & 1 else 1
-                state.unshaved, state.phase = state.unshaved ^ 1 << side, PROPAGATING
+                state.phase = PROPAGATING
                 _shave(walker, sets, side)
         elif phase == FINISHED:
             return DONE
@@ -263,6 +265,8 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
             depth = state.depth
             for index in range(state.height - 1, splits[depth, 2] - 1, -1):
                 deadlines[trail[index, 0]] = trail[index, 1]
+            for side in range(2):
+                _set_unshaved(unshaved, side, size, not splits[depth, 3])
             state.slot = state.image = splits[depth, 0]
             state.deadline, state.height = splits[depth, 1], splits[depth, 2]
             state.phase = EXCLUDING
@@ -293,7 +297,7 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
         elif tokens[cursor] == SHAVE:
             if not len(sets.balls):
                 return NEEDS_BALLS
-            state.cursor, state.shaving, state.unshaved = cursor + 1, 1, 3
+            state.cursor, state.shaving = cursor + 1, 1
         elif not FAILED <= tokens[cursor] <= HALL_INTERVAL or tokens[cursor] == SYMMETRY:
             return UNKNOWN_TOKEN
         elif (tokens[cursor] == FAILED) != (phase == EMPTY):
@@ -322,6 +326,7 @@ def walk(walker: Walker, sets: BallSets, tokens: Integers) -> int:
                 return BAD_SPLIT
             depth = state.depth
             splits[depth, 0], splits[depth, 1], splits[depth, 2] = slot, deadline, state.height
+            splits[depth, 3] = not (_needs_shaving(unshaved, 0) or _needs_shaving(unshaved, 1))
             state.tail = _ask(queue, wanted, state.tail, slot, deadline)
             state.cursor, state.depth, state.phase = cursor + 3, depth + 1, PROPAGATING
             state.nodes += 1
