@@ -86,6 +86,8 @@ class Task(Subproblem):
     # These fields are for a method that builds trees.
     node: Node | None = None
     is_root: bool = False
+    node_work: float = 0
+    """The work that the node has had, with that of earlier runs."""
     work_until_split: float = 0
     """The work that the node's solver may still take, before the node should be split."""
     logs_proof: bool = False
@@ -173,7 +175,7 @@ class Method(ABC):
     complete: bool = False
     """Whether it settles every candidate in the end, and can estimate how far it has come."""
     keeps_solver: bool = True
-    """Whether a job keeps a solver in its worker, so that its next task must go there too."""
+    """Whether a job keeps a solver, which takes much memory and may write its proof in pages."""
     picks_candidates: bool = False
     """Whether each job names the next candidate, which then starts warm in the same slot."""
     max_arms: int = 99

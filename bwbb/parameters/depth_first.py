@@ -1,4 +1,4 @@
-"""Depth-first search: strong branching, its statistics, and probing."""
+"""Depth-first search: strong branching, its statistics, restarts and probing."""
 
 from bwbb.parameters import Share
 
@@ -22,7 +22,7 @@ the cache."""
 MAX_SPLITS: float = 5
 """The splits tried for the most promising vertex, besides the least for any. More give smaller
 trees and dearer nodes."""
-MIN_SPLITS: float = 0.2
+MIN_SPLITS: float = 0.1
 """The mean number of splits tried for the least promising vertex, which keeps its pseudocost
 fresh."""
 MIN_SPLITS_NEAR_ROOT: float = 8.0
@@ -42,18 +42,12 @@ PREFIXES_PER_BAND: int = 4
 slowly."""
 MAX_PREFIXES: int = 40
 """The most prefixes that are watched at each end, which bounds the cost on a long order."""
-ACTIVITY_WEIGHT: float = 10
+ACTIVITY_WEIGHT: float = 6
 """A split's score is multiplied by 1 + this * its vertex's activity. More stays with the vertices
 of the present conflict."""
-ROOT_CONSTRAINT_WEIGHT: float = 4
-"""Constraint weights describe one corner of the tree, so at the root every prefix gets this much
-more."""
-ROOT_WEIGHT_POWER: float = 0.3
-"""That extra weight is multiplied by the node's share of the tree to this power. A higher power
-trusts the constraint weights sooner."""
-LONG_ORDER_BANDS: int = 25
-"""An order of more than this many bands gets no extra weight, as what is hard in it lies in one
-place. With it, bcsstk20 stays two units short after twice the work that otherwise closes it."""
+LASTING_WEIGHT: float = 0.7
+"""A prefix's constraint weight is its recent one, plus this times its lasting one. More suits the
+whole tree better, and the present corner less."""
 
 # How fast the branching statistics follow the search. Faster tracks the present subtree, and slower
 # averages out luck.
@@ -64,12 +58,27 @@ ACTIVITY_RATE: Share = 0.005
 """How far one failed child moves a vertex's activity. Much faster, and a few vertices take all the
 splits."""
 CONSTRAINT_WEIGHT_RATE: Share = 0.03
-"""How far one failure moves the constraint weights."""
-MIN_CONSTRAINT_WEIGHT: float = 0.02
+"""How far one failure moves the recent constraint weights."""
+LASTING_WEIGHT_RATE: Share = 0.0003
+"""How far it moves the lasting ones."""
+MIN_CONSTRAINT_WEIGHT: float = 0.01
 """The weight to which a prefix decays when it causes no failure, which keeps it in view."""
-CONSTRAINT_WEIGHT_SPREAD: Share = 0.1
+CONSTRAINT_WEIGHT_SPREAD: Share = 0.07
 """Prefixes whose lengths differ by this part of the candidate share a failure, since the next will
 seldom be at the very same length."""
+
+# When a dive is taken back.
+
+STALLED_SPLITS: int = 6
+"""A split has stalled if this many are open under it, and less is closed there than a child at that
+depth holds. Fewer would take back dives that are merely large."""
+RESTART_NODES: int = 1200
+"""A stalled split is taken back after this many nodes. Fewer teach the statistics too little."""
+RESTART_GROWTH: float = 0.5
+"""It also waits for this many times the nodes that its job has already taken back."""
+MAX_HELD_WORK: float = 2000
+"""After this work, a search is handed over even if it has stalled. Until then no other core can
+help with it, and a run that stops loses it."""
 
 # Where probing runs.
 

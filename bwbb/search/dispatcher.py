@@ -96,8 +96,7 @@ class Dispatcher:
                 live_jobs=frozenset([*treeless_jobs.values(), *map(_job_name, started)]),
             )
             if taken := assignment.entry:
-                taken.busy = True
-                taken.slot = slot if task.strategy.method.keeps_solver else None
+                taken.busy, taken.slot = True, slot
                 started.append(taken)
             # The arm pays in advance, so that the next idle slot sees it as served.
             portfolio.charge(assignment.arm, task.work)

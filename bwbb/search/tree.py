@@ -43,7 +43,7 @@ class OpenNode:
     node: Node
     work: float = 0
     slot: str | None = None
-    """The slot that holds its solver, once that has started."""
+    """The slot that holds its job, once that has started."""
     busy: bool = False
     serial: int = field(default_factory=count().__next__)
 
@@ -156,6 +156,7 @@ class Tree:
             **vars(self.subproblem),
             node=entry.node,
             is_root=entry.node is self.root,
+            node_work=entry.work,
             work_until_split=allowed - entry.work,
             logs_proof=context.certifying or context.caching,
         )

@@ -59,6 +59,13 @@ FAULTS = [
         "search/test_exactness.py::test_probing_at_every_chance",
     ),
     (
+        "restarts: the proof keeps a split that was taken back",
+        "methods/depth_first/restarts.py",
+        "int(origins.tokens_before[level])",
+        "int(origins.tokens_before[level]) + 3",
+        "search/test_exactness.py::test_restarting_at_every_chance",
+    ),
+    (
         "balls: a radius too wide",
         "tree/balls.py",
         "table[radius - 1], table[radius])",

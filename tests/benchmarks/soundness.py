@@ -19,9 +19,10 @@ from unittest.mock import patch
 from bwbb import standalone
 from bwbb.formats import write_graph
 from bwbb.parameters import depth_first, landmarks, sdp
+from bwbb.tree import propagation
 from tests.benchmarks.runs import PEERS, question
 from tests.reference import random_graph, relabelled
-from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, run
+from tests.search.support import EAGER_PROBING, EAGER_RESTARTS, PRUNE_SETTINGS, run
 
 FORCED = Counter()
 
@@ -52,9 +53,14 @@ def solve(graph, draw, folder, **limits):
     eager = (
         EAGER_PROBING if draw.random() < 0.5 else {"MIN_PROBING_RATE": depth_first.MIN_PROBING_RATE}
     )
+    restarts = EAGER_RESTARTS | {"WORK_BEFORE_SYMMETRY": 1} if draw.random() < 0.3 else {}
     with (
+        # Only a search that pauses can restart, so its units of work are made tiny.
+        patch.object(
+            propagation, "STEPS_PER_UNIT", 2000 if restarts else propagation.STEPS_PER_UNIT
+        ),
         patch.object(landmarks, "MIN_VERTICES", 3 if marking else 10**9),
-        patch.multiple(depth_first, **eager),
+        patch.multiple(depth_first, **eager, **restarts),
     ):
         result = checked(graph, folder, **options, **limits)
     assert forced is None or forced.lower <= result.upper

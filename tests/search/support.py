@@ -24,6 +24,7 @@ PRUNE_SETTINGS = [(), ("sdp",), ("clauses",), ("sdp", "clauses")]
 SEARCH_ALONE = {"cheap_bounds": False, "heuristics": False, "depth_first": False, "shaving": False}
 """Depth-first search is then a last resort, so that the SDP and clause learning get to prune."""
 EAGER_PROBING = {"PROBING_TREE_STEPS": 0.0, "PROBING_DEDUCTION": -100_000, "MIN_PROBING_RATE": 1.0}
+EAGER_RESTARTS = {"STALLED_SPLITS": 1, "RESTART_NODES": 1}
 
 
 def run(graph, **keywords):

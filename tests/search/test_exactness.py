@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
@@ -11,10 +12,11 @@ from bwbb.graphs.families import generate
 from bwbb.graphs.graph import Graph
 from bwbb.methods import depth_first
 from bwbb.methods.clauses.job import ClauseJob
+from bwbb.methods.depth_first import restarts
 from bwbb.methods.depth_first.job import DepthFirstJob
 from bwbb.tree import balls, propagation
 from tests.reference import atlas, exact_bandwidth, from_networkx, random_graph, relabelled
-from tests.search.support import EAGER_PROBING, PRUNE_SETTINGS, SEARCH_ALONE, run
+from tests.search.support import EAGER_PROBING, EAGER_RESTARTS, PRUNE_SETTINGS, SEARCH_ALONE, run
 
 SHAVED = SEARCH_ALONE | {"shaving": True}
 
@@ -81,6 +83,7 @@ def test_each_depth_first_strategy_alone_in_tiny_slices(
 def test_probing_at_every_chance(tiny, request, monkeypatch, tmp_path):
     if tiny:
         request.getfixturevalue("tiny_slices")
+        monkeypatch.setattr(propagation, "STEPS_PER_UNIT", 800)  # A task must outlast a probe.
     for name, value in EAGER_PROBING.items():
         monkeypatch.setattr(f"bwbb.parameters.depth_first.{name}", value)
     advance, kills = DepthFirstJob.advance, []
@@ -100,6 +103,20 @@ def test_probing_at_every_chance(tiny, request, monkeypatch, tmp_path):
         result = run(relabelled(graph, 2), prune=(), certificate=tmp_path / "proof", **SHAVED)
         assert result.lower == result.upper == bandwidth
     assert any(kills)
+
+
+@pytest.mark.usefixtures("tiny_slices")
+@pytest.mark.parametrize("probing", [{}, EAGER_PROBING], ids=["without probing", "with probing"])
+def test_restarting_at_every_chance(probing, monkeypatch, tmp_path):
+    regular = [generate("regular", [size, 5, size]) for size in (14, 16, 18, 20)]
+    unshaved = [(graph, run(graph, prune=(), shaving=False).upper) for graph in regular]
+    for name, value in (EAGER_RESTARTS | probing).items():
+        monkeypatch.setattr(f"bwbb.parameters.depth_first.{name}", value)
+    monkeypatch.setattr(restarts, "take_back", taken_back := Mock(wraps=restarts.take_back))
+    for graph, bandwidth in [*small_graphs()[-60:], *unshaved, (generate("torus", [5]), 9)]:
+        result = run(relabelled(graph, 3), prune=(), certificate=tmp_path / "proof", **SHAVED)
+        assert result.lower == result.upper == bandwidth
+    assert taken_back.call_count > 100
 
 
 @pytest.mark.usefixtures("tiny_slices")

@@ -49,7 +49,9 @@ def test_lost_evidence_is_derived_again_and_stored(cache, tmp_path, prune):
     assert run(EASY, cache=cache, certificate=tmp_path / "proof").stats.work == 0
 
 
-def test_slices_too_short_to_finish_add_up_to_a_proof(cache, tmp_path):
+@pytest.mark.parametrize("stalled_splits", [1, 6], ids=["always stalled", "seldom stalled"])
+def test_slices_too_short_to_finish_add_up_to_a_proof(stalled_splits, cache, tmp_path, monkeypatch):
+    monkeypatch.setattr("bwbb.parameters.depth_first.STALLED_SPLITS", stalled_splits)
     graph, results = generate("torus", [7], shuffle=1), []
     while not (results and results[-1].lower == 13):
         assert len(results) < 200

@@ -32,6 +32,11 @@ from bwbb.tree.propagation import Propagator, copy_windows, propagate, start_chi
 from bwbb.tree.shaving import Shaver, shave
 from bwbb.tree.status import ALIVE, DEAD, HALL_VIOLATED, PAUSED
 
+NO_SIBLING = 2**62
+"""In `sibling_began`, a first child. Its sibling's steps are then negative, so it is not probed."""
+FINAL = -1
+"""In `tokens_before`, a split that is not to be taken back."""
+
 
 class Counts(Record):
     stacked: int
@@ -39,7 +44,7 @@ class Counts(Record):
 
 
 class Origins(NamedTuple):
-    """Where each node on the stack comes from. A paused search forgets this."""
+    """Where each node on the stack comes from. This is not handed over with the node."""
 
     parents: Annotated[Integers, 3]
     """The parent's deadlines. Shaving tries only the prefixes that differ from them."""
@@ -47,10 +52,14 @@ class Origins(NamedTuple):
     """The vertex that the parent was split on, or NO_VERTEX."""
     sibling_began: NDArray[np.int64]
     """For a second child, the step count at which the search of its sibling began."""
+    tokens_before: NDArray[np.int64]
+    nodes_before: NDArray[np.int64]
+    """For a second child that waits, the length of the log and the count of nodes before its
+    parent was split. Filling an end would only repeat itself, so its splits are FINAL."""
 
 
 class SearchState(NamedTuple):
-    """What one task's search works on."""
+    """What one job's search works on."""
 
     twins: Integers
     end_positions: int
@@ -109,9 +118,12 @@ def search(
             side, vertex, deadline, ways = fill_an_end(
                 propagator.starts, node, left, right, fills_all
             )
+            origins.tokens_before[top] = FINAL
         else:
-            side, ways, share = 0, 2, stack.shares[top]
-            vertex, deadline = choose_split(propagator, shaver.balls, brancher, node, share)
+            ways, share = 2, stack.shares[top]
+            side, vertex, deadline = choose_split(propagator, shaver.balls, brancher, node, share)
+            origins.tokens_before[top] = log.cursor.written
+        origins.nodes_before[top] = counts.nodes - 1
         write_split(log, side, vertex, deadline)
         _push_first_child(propagator, state, side, vertex, deadline, ways)
         _become_second_child(propagator, state, side, vertex, deadline)
@@ -198,8 +210,7 @@ def _push_first_child(
     copy_windows(node, origins.parents[top + 1])
     origins.vertices[top + 1] = vertex
     origins.sibling_began[top] = propagator.meter.steps
-    # A first child is never probed. This makes its sibling's steps come out as zero or less.
-    origins.sibling_began[top + 1] = state.budget
+    origins.sibling_began[top + 1] = NO_SIBLING
 
 
 @helper

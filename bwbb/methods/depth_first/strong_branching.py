@@ -1,12 +1,14 @@
 """Strong branching: score many splits of a node, and take the one that tightens both children most.
 
-A split (v, p) has a first child with v at position p or before, and a second with v after p. In the
-first child, every vertex within h edges of v is due by position p + hK, which takes slack from the
-prefixes at the left end. The second child does the same at the right end.
+A split (v, p) has a left child with v at position p or before, and a right one with v after p. In
+the left child, every vertex within h edges of v is due by position p + hK, which takes slack from
+the prefixes at the left end. The right child does the same at the right end.
 
 A child's gain is the weighted value of the slack that it takes from a few watched prefixes. That is
 a count of bits in the table of balls, some fifty times cheaper than propagating the child. The
 score is the geometric mean of the two children's gains, as a tree is small only if both are easy.
+The child with the larger gain is searched first: it fails sooner, and teaches the statistics
+cheaply what its sibling needs.
 """
 
 from math import sqrt
@@ -32,7 +34,7 @@ STEPS_PER_VERTEX = 50
 
 
 class TrialSplits(NamedTuple):
-    """The splits that are scored at a node. A split's position is the last of its first child."""
+    """The splits that are scored at a node. A split's position is the last of its left child."""
 
     counts: Integers
     """For each vertex, how many splits it has."""
@@ -44,7 +46,7 @@ class TrialSplits(NamedTuple):
     positions: Integers
     """With `vertices`, the splits sorted by position."""
     gains: Annotated[NDArray[np.float64], 2]
-    """The gains of their first and their second children."""
+    """The gains of their left and their right children."""
 
 
 class Brancher(NamedTuple):
@@ -70,19 +72,16 @@ class Brancher(NamedTuple):
 @helper
 def choose_split(
     propagator: Propagator, balls: Balls, brancher: Brancher, deadlines: Table, share: float
-) -> tuple[int, int]:
-    """Return the best split's vertex and position, at a node with this `share` of the tree."""
+) -> tuple[int, int, int]:
+    """The best split's side, vertex and deadline, at a node with this `share` of the tree."""
     statistics, _, splits, best_scores, _ = brancher
     size = deadlines.shape[1]
     least_splits = tuned.MIN_SPLITS_NEAR_ROOT if share > tuned.NEAR_ROOT_SHARE else tuned.MIN_SPLITS
     count = _draw_splits(brancher, deadlines, least_splits)
-    extra_weight = 0.0
-    if size <= tuned.LONG_ORDER_BANDS * propagator.candidate:
-        extra_weight = tuned.ROOT_CONSTRAINT_WEIGHT * share**tuned.ROOT_WEIGHT_POWER
     for side in range(2):
         for split in range(count):
             splits.gains[side, split] = MIN_GAIN
-        _add_gains(propagator, balls, brancher, deadlines[side], side, extra_weight)
+        _add_gains(propagator, balls, brancher, deadlines[side], side)
 
     best, best_score = 0, -1.0
     for split in range(count):
@@ -94,24 +93,21 @@ def choose_split(
             best, best_score = split, score
     _update_pseudocosts(brancher, deadlines)
     propagator.meter.steps += STEPS_PER_VERTEX * size
-    return int(splits.vertices[best]), int(splits.positions[best])
+    vertex, position = int(splits.vertices[best]), int(splits.positions[best])
+    if splits.gains[1, best] > splits.gains[0, best]:
+        return 1, vertex, size - 2 - position
+    return 0, vertex, position
 
 
 @helper
 def _add_gains(
-    propagator: Propagator,
-    balls: Balls,
-    brancher: Brancher,
-    deadlines: Integers,
-    side: int,
-    extra_weight: float,
+    propagator: Propagator, balls: Balls, brancher: Brancher, deadlines: Integers, side: int
 ) -> None:
     """For every split, add up the slack that its child on this side takes from the prefixes."""
     watched, (_, _, up_to, vertices, _, all_gains) = brancher.watched, brancher.splits
     (radii, size, words), candidate = balls.shape, propagator.candidate
     gains, values, counted = all_gains[side], watched.slack_values, 0
-    weights = brancher.statistics.constraint_weights[side]
-    for prefix in range(choose_prefixes(propagator, watched, deadlines, weights, extra_weight)):
+    for prefix in range(choose_prefixes(propagator, watched, brancher.statistics, deadlines, side)):
         end, weight = watched.ends[prefix], watched.weights[prefix]
         value_before = values[watched.slacks[prefix]]
         for radius in range(min(radii, end // candidate + 1)):

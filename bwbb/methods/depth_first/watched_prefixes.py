@@ -14,6 +14,7 @@ from bwbb.graphs.distances import Bits
 from bwbb.graphs.graph import Integers
 from bwbb.kernels import helper
 from bwbb.kernels.vectors import accumulate, padded_words
+from bwbb.methods.depth_first.statistics import Statistics, constraint_weight
 from bwbb.parameters import depth_first as tuned
 from bwbb.tree.propagation import Propagator, unsigned
 
@@ -29,7 +30,8 @@ class WatchedPrefixes(NamedTuple):
     due: Bits
     """The vertices that are due in each."""
     slack_values: NDArray[np.float64]
-    """The value of a slack of s, which is -1 / (s + 2). The last free positions count the most."""
+    """The value of a slack of s, which is -1 / (s + 2.5). The last free positions count the
+    most."""
 
     @classmethod
     def of(cls, size: int) -> "WatchedPrefixes":
@@ -37,20 +39,20 @@ class WatchedPrefixes(NamedTuple):
         ends, slacks = np.empty((2, capacity), np.int32)
         weights, urgencies = np.empty((2, capacity))
         due = np.empty((capacity, padded_words(size)), np.uint64)
-        return cls(ends, slacks, weights, urgencies, due, -1 / np.arange(2, size + 4))
+        return cls(ends, slacks, weights, urgencies, due, -1 / (np.arange(size + 2) + 2.5))
 
 
 @helper
 def choose_prefixes(
     propagator: Propagator,
     watched: WatchedPrefixes,
+    statistics: Statistics,
     deadlines: Integers,
-    constraint_weights: NDArray[np.float64],
-    extra_weight: float,
+    side: int,
 ) -> int:
     """Watch the most urgent of every few consecutive prefixes. Return how many are watched.
 
-    `deadlines` and `constraint_weights` are those of one side.
+    `deadlines` are those of this `side`.
     """
     ends, slacks, weights, urgencies, due, slack_values = watched
     size, tally = len(deadlines), propagator.tally
@@ -65,7 +67,7 @@ def choose_prefixes(
         for end in range(begin, min(begin + group, size - 1)):
             slack += 1 - tally[unsigned(end)]
             loss = slack_values[unsigned(slack + 1)] - slack_values[unsigned(slack)]
-            urgency = (constraint_weights[unsigned(end)] + extra_weight) * loss
+            urgency = constraint_weight(statistics, side, end) * loss
             if urgency > best_urgency:
                 best_urgency, best_end, best_slack = urgency, end, slack
         urgencies[count], ends[count], slacks[count] = best_urgency, best_end, best_slack
@@ -84,7 +86,7 @@ def choose_prefixes(
         for word in range(due.shape[1]):
             due[index, word] = 0
         stop = ends[index] + 1 if index < count else size
-        weights[index] = constraint_weights[stop - 1] + extra_weight
+        weights[index] = constraint_weight(statistics, side, stop - 1)
         while position < stop:
             shortest_prefix[unsigned(position)], position = index, position + 1
     for vertex in range(size):
