@@ -10,7 +10,7 @@ react sooner to a new bound, and cost more to hand out."""
 MIN_TASK_WORK: float = 6
 """The shortest task. Handing one out costs about a unit of work."""
 MAX_TASK_WORK: float = 500
-"""The longest task, which is also the most work that a killed run loses on each core."""
+"""The longest task. A new bound takes this long to reach every core."""
 EDGES_PER_MIN_WORK: float = 2000
 """A task takes at least one unit for this many edges, to outweigh sending an order to a worker."""
 
@@ -56,6 +56,13 @@ NARROW_GAP: int = 3
 """A gap is narrow when at most this many candidates are open."""
 ANNEALING_GRACE: float = 100
 """The work for which annealing keeps its first share without finding anything."""
+SEARCH_PATIENCE: float = 4
+"""Depth-first search begins to cede its weight once the run has done this many times the work that
+it had at the search's last refutation. One candidate often takes that much more than the last."""
+SEARCH_GRACE: float = 100
+"""This work is added to that, for a search that has refuted nothing yet."""
+MAX_CEDED_SHARE: Share = 0.8
+"""The most that it cedes. More would starve a tree that is merely large."""
 
 # The weights of the arms that climb or hold the top candidate.
 

@@ -8,14 +8,16 @@ An arm's share is its weight over the sum of all weights, which are found in thr
 
 1. An arm that climbs or holds the top candidate has its method's weight, multiplied if it raised
    the lower bound last or its tree is nearly closed.
-2. Annealing gets a set part of the work that it and those arms do together.
-3. An arm that picks its candidates gets a multiple of all that work.
+2. Annealing gets a set part of the work that it and those arms do together. Across a gap that is
+not narrow, depth-first search also cedes its weight to annealing while it refutes nothing. 3. An
+arm that picks its candidates gets a multiple of all that work.
 
 An arm that climbs also has a floor under its share. The shares may then add up to a little over 1,
 which does no harm, as only their ratios decide whose turn it is.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import sqrt
 
 from bwbb.parameters import scheduler as tuned
@@ -46,15 +48,19 @@ class Standings:
     def _open_candidates(self) -> int:
         return self.highest - self.lowest + 1
 
+    @property
+    def _is_narrow(self) -> bool:
+        return self._open_candidates <= tuned.NARROW_GAP
+
     def _weight(self, arm: Arm) -> float:
         if arm.role in _SEARCHING:
-            return self._search_weight(arm)
+            return self._search_weight(arm) - self._ceded_weight(arm)
         searching = sum(self._search_weight(each) for each in self.arms if each.role in _SEARCHING)
         annealing_share = self._annealing_share()
         # Where depth-first search cannot shave, its weight is below 1, and the others gain by that.
         with_annealing = max(1, searching) / (1 - annealing_share)
         if arm.role is Role.SEEKS_ORDERS:
-            return with_annealing * annealing_share
+            return with_annealing * annealing_share + sum(map(self._ceded_weight, self.arms))
         return with_annealing * self._picking_multiple(arm)
 
     def _search_weight(self, arm: Arm) -> float:
@@ -69,12 +75,22 @@ class Standings:
             weight *= min(tuned.MAX_PROGRESS_FACTOR, max(tuned.MIN_PROGRESS_FACTOR, factor))
         return weight
 
+    def _ceded_weight(self, arm: Arm) -> float:
+        return self._ceded_share * self._search_weight(arm) if arm.strategy.method.complete else 0
+
+    @cached_property
+    def _ceded_share(self) -> float:
+        """It grows as the last refutation by depth-first search recedes."""
+        wins = (arm.won_at for arm in self.arms if arm.strategy.method.complete)
+        patience = tuned.SEARCH_PATIENCE * (tuned.SEARCH_GRACE + max(wins, default=0))
+        recency = sqrt(min(1, patience / self.work))
+        return 0 if self._is_narrow else min(tuned.MAX_CEDED_SHARE, 1 - recency)
+
     def _annealing_share(self) -> float:
         """The share fades as the last narrower order recedes, down to a floor."""
         gains = (arm.won_at for arm in self.arms if arm.role is Role.SEEKS_ORDERS)
         recency = sqrt(min(1, (tuned.ANNEALING_GRACE + max(gains, default=0)) / self.work))
-        is_narrow = self._open_candidates <= tuned.NARROW_GAP
-        floor = tuned.ANNEALING_LAST_SHARE if is_narrow else tuned.ANNEALING_LATER_SHARE
+        floor = tuned.ANNEALING_LAST_SHARE if self._is_narrow else tuned.ANNEALING_LATER_SHARE
         return max(floor, tuned.ANNEALING_FIRST_SHARE * recency)
 
     def _picking_multiple(self, arm: Arm) -> float:

@@ -144,6 +144,14 @@ def test_annealing_fades_to_a_floor_and_returns_after_a_gain(simulate):
     assert narrow.share("annealer") == pytest.approx(0.1, abs=0.03)
 
 
+def test_a_search_that_refutes_nothing_cedes_to_annealing_unless_the_gap_is_narrow(simulate):
+    stuck = Simulated("search", complete=True, weight=10)
+    assert simulate(ANNEALER, stuck).run(20_000).share("annealer") > 0.7
+    assert simulate(ANNEALER, stuck, highest=21).run(20_000).share("annealer") < 0.2
+    steady = replace(stuck, cost=lambda _: 500)
+    assert simulate(ANNEALER, steady).run(20_000).share("annealer") < 0.4
+
+
 def test_a_complete_strategy_attacks_the_top_candidate_once_it_has_statistics(simulate):
     complete = Simulated("complete", complete=True)
     tried = simulate(complete, highest=22).run(10_000).tried
