@@ -80,5 +80,8 @@ fainter bounds, and wastes more on hopeless ones."""
 SWING: float = 0.6
 """The lead swings, so it is given the benefit of this divided by the number of iterations. More
 gets the last unit or two of the bound, by long runs that mostly fail."""
+STRIDE_ITERATIONS: int = 60
+"""A candidate above the lowest is given up after this many, as a smaller one is then quicker to
+refute. Late iterations are also the dearest, since the rank has grown."""
 MAX_ITERATIONS: int = 150
 """A proof is given up after this many iterations in any case."""

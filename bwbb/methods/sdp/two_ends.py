@@ -75,6 +75,8 @@ class TwoEndsJob:
         assert solver
         try:
             while not (solver.proof or solver.is_hopeless):
+                if task.candidate > task.lowest and solver.iterations >= tuned.STRIDE_ITERATIONS:
+                    break
                 if outcome.work >= task.work or (outcome.work and task.timeout.passed):
                     return outcome
                 outcome.work += solver.step(task.cores)
@@ -85,6 +87,8 @@ class TwoEndsJob:
             warm_starts.two_ends.clear()  # Each solver holds four large matrices.
             warm_starts.two_ends[self._family(task)] = solver
         self._conclude(task, outlook, outcome, solver.proof, solver.iterations, solver.lead)
+        if not (solver.proof or solver.is_hopeless):
+            outlook.barriers[self._radius] += 1  # It may be tried in full once it is the lowest.
         return outcome
 
     def _family(self, task: Task) -> str:
