@@ -3,11 +3,13 @@
 python -m tests.benchmarks.results TIME SET-OR-NAME...
 
 The sets are paper, small, large, nearly and symmetric. A row is replaced only by a narrower
-interval, or by the same one in less time.
+interval, or by the same one in less time. No decision of a run depends on its time limit, so the
+log also tells what a quarter of the time would have given.
 """
 
 import csv
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -37,8 +39,9 @@ def solved(instance, group, limit):
     with tempfile.TemporaryDirectory() as folder:
         write_graph(path := f"{folder}/graph.mtx", instance.graph)
         files = "--cache", f"{folder}/cache", "--certificate", f"{folder}/proof", "--no-check"
-        line = command("solve", path, "--time-limit", limit, "--json", "--quiet", *files)
-        answer = json.loads(subprocess.check_output(line))
+        line = command("solve", path, "--time-limit", limit, "--json", "--verbose", *files)
+        done = subprocess.run(line, capture_output=True, text=True, check=True)
+        answer = json.loads(done.stdout)
         verdict = bwbb.verify(instance.graph, f"{folder}/proof", threads=2)
     interval = answer["lower"], answer["upper"]
     assert (verdict.lower, verdict.upper) == interval, verdict
@@ -49,7 +52,19 @@ def solved(instance, group, limit):
     published = (instance.lower, instance.upper) if instance.lower else ("", "")
     sizes = instance.graph.vertices, instance.graph.edges
     values = instance.name, group, *sizes, *interval, *published, line, round(answer["seconds"], 1)
-    return dict(zip(COLUMNS.split(","), values, strict=True))
+    row = dict(zip(COLUMNS.split(","), values, strict=True))
+    return row, interval_after(float(limit) / 4, done.stderr)
+
+
+def interval_after(seconds, log):
+    lines = re.findall(r"([\d.]+) s +(\d+) <= bandwidth <= (\d+)", log)
+    return [(int(lower), int(upper)) for at, lower, upper in lines if float(at) <= seconds][-1]
+
+
+def summary(intervals):
+    lower, upper = map(mean, zip(*intervals, strict=True))
+    closed = sum(low == high for low, high in intervals)
+    return f"[{lower:.2f}, {upper:.2f}], {closed} of {len(intervals)} closed"
 
 
 def keep(row):
@@ -75,17 +90,15 @@ def main(limit, *wanted):
     known = {each.name: (each, group) for group in groups for each in groups[group]}
     groups["nearly"] = instances("nearly")
     for choice in wanted:
-        rows = []
+        final, early = [], []
         for name in [each.name for each in groups[choice]] if choice in groups else [choice]:
-            rows.append(row := solved(*known[name], limit))
+            row, interval = solved(*known[name], limit)
             keep(row)
-            print(f"{name}: {row['lower']}..{row['upper']} in {row['seconds']} s", flush=True)
-        if len(rows) > 1:
-            lower, upper = (mean(row[key] for row in rows) for key in ("lower", "upper"))
-            closed = sum(row["lower"] == row["upper"] for row in rows)
-            print(
-                f"{choice}: [{lower:.2f}, {upper:.2f}], {closed} of {len(rows)} closed", flush=True
-            )
+            final.append((row["lower"], row["upper"]))
+            early.append(interval)
+            print(f"{name}: {final[-1]} in {row['seconds']} s, and {interval} early", flush=True)
+        if len(final) > 1:
+            print(f"{choice}: {summary(final)}; in a quarter of the time {summary(early)}")
 
 
 if __name__ == "__main__":
