@@ -9,8 +9,8 @@ An arm's share is its weight over the sum of all weights, which are found in thr
 1. An arm that climbs or holds the top candidate has its method's weight, multiplied if it raised
    the lower bound last or its tree is nearly closed.
 2. Annealing gets a set part of the work that it and those arms do together. Across a gap that is
-not narrow, depth-first search also cedes its weight to annealing while it refutes nothing. 3. An
-arm that picks its candidates gets a multiple of all that work.
+   not narrow, depth-first search also cedes its weight to annealing while it refutes nothing.
+3. An arm that picks its candidates gets a multiple of all that work.
 
 An arm that climbs also has a floor under its share. The shares may then add up to a little over 1,
 which does no harm, as only their ratios decide whose turn it is.
