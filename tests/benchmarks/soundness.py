@@ -33,14 +33,12 @@ def solve(graph, draw, folder, **limits):
         for switch in ("cheap_bounds", "heuristics", "depth_first", "shaving")
     }
     marking = draw.random() < 0.3
-    options["depth_first"] |= (
-        options["heuristics"] or marking
-    )  # Or else those would never give way.
+    # Annealing and landmarks would never give way without depth-first search.
+    options["depth_first"] |= options["heuristics"] or marking
     options |= {"prune": draw.choice(PRUNE_SETTINGS), "seed": draw.randrange(100)}
     options |= {"threads": draw.choice([1, 1, 2]), "sdp_solver": "admm"}
-    if (
-        draw.random() < 0.25
-    ):  # The SDP of the two ends cannot close a graph, so it gets a run apart.
+    # The SDP of the two ends cannot close a graph, so it gets a run apart.
+    if draw.random() < 0.25:
         limited = {"only": "sdp/0/", "cheap_bounds": False, "prune": ("sdp",), "work_limit": 60}
         with patch.object(sdp, "MIN_BREADTH", 1):
             forced = checked(graph, folder, **options | limited | {"heuristics": True})

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import bwbb
 from bwbb.display.plots import BLUE, GREY, INK, ORANGE
-from bwbb.model.certificate import FAILED, SHAVE, SPLIT, SYMMETRY
+from bwbb.model.certificate import FAILED, MIRROR_SPLIT, SHAVE, SPLIT, SYMMETRY
 from tests.checker import prover
 from tests.reference import ROOT
 
@@ -38,16 +38,19 @@ def replay(graph, candidate, tokens, windows, label="root", preamble=()):
     if token == FAILED:
         assert node.stages[-1] is None
         return node
-    assert token == SPLIT
+    assert token in (SPLIT, MIRROR_SPLIT)
     vertex, cut, size = tokens.pop(0), tokens.pop(0), graph.vertices
     node.tokens += [vertex, cut]
     first, second = list(node.stages[-1]), list(node.stages[-1])
     low, high = first[vertex]
-    first[vertex], second[vertex] = (low, cut), (cut + 1, high)
+    if token == SPLIT:
+        first[vertex], second[vertex] = (low, cut), (cut + 1, high)
+    else:
+        first[vertex], second[vertex] = (cut, high), (low, cut - 1)
     node.children.append(replay(graph, candidate, tokens, first, _label(vertex, first)))
     preamble = []
     if tokens[0] == SYMMETRY:
-        assert tokens[1 : size + 2] == [1, *range(size)]
+        assert (token, tokens[1 : size + 2]) == (SPLIT, [1, *range(size)])
         preamble, second[vertex] = [SYMMETRY, 1, "…"], (cut + 1, size - 2 - cut)
         del tokens[: size + 2]
     node.children.append(replay(graph, candidate, tokens, second, _label(vertex, second), preamble))
@@ -72,10 +75,15 @@ def solved():
 def draw(folder):
     graph, result, root = solved()
     _graph_picture(graph, result).savefig(folder / "small-graph.png", dpi=80)
-    _windows_picture(graph, root.children[0].children[0].children[0]).savefig(
-        folder / "small-windows.png", dpi=80
-    )
+    shaved = next(node for node in nodes(root) if node.tokens == [SHAVE, FAILED])
+    _windows_picture(graph, shaved).savefig(folder / "small-windows.png", dpi=80)
     _tree_picture(root).savefig(folder / "small-tree.png", dpi=80)
+
+
+def nodes(root):
+    yield root
+    for child in root.children:
+        yield from nodes(child)
 
 
 def _graph_picture(graph, result):

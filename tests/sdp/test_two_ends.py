@@ -2,6 +2,7 @@
 
 import random
 import zlib
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
@@ -13,12 +14,13 @@ from bwbb.checker.rejection import Rejection
 from bwbb.checker.two_ends import check_two_ends
 from bwbb.graphs.distances import all_distances
 from bwbb.graphs.families import generate
+from bwbb.methods.sdp.two_ends import TwoEndsJob
 from bwbb.model.two_ends_bytes import decode, encode
 from bwbb.sdp.two_ends import proof as proof_module
 from bwbb.sdp.two_ends.biclique import BicliqueProblem, end_size
 from bwbb.sdp.two_ends.iteration import TwoEndsSolver
 from tests.reference import exact_bandwidth, random_graph
-from tests.search.support import run
+from tests.search.support import run, task_for
 
 ALONE = {"only": "sdp/0/", "cheap_bounds": False}
 LARGE = generate("regular", [520, 12, 1])
@@ -96,6 +98,18 @@ def test_an_order_over_500_is_proved_and_warm_starts_the_next_candidate():
     warm = solved(problem, first)
     assert is_accepted(LARGE, 204, 2, warm.proof)
     assert warm.iterations < solved(problem).iterations
+
+
+def test_a_slow_stride_is_given_up_and_proved_once_it_is_the_lowest(monkeypatch):
+    monkeypatch.setattr("bwbb.parameters.two_ends.STRIDE_ITERATIONS", 1)
+    task = task_for(None, LARGE, 200, work=10**6, lowest=190)
+    stride = TwoEndsJob(task).advance(task)
+    assert stride.step is None
+    assert stride.next_candidate < 200
+    task = replace(task, lowest=200, learnt_state=stride.learnt_state)
+    job = TwoEndsJob(task)
+    step = job.advance(task).step or job.advance(task).step  # The untried radius may go first.
+    assert is_accepted(LARGE, 200, 2, step.evidence)
 
 
 def test_a_dual_proves_nothing_of_a_candidate_that_has_an_order():
