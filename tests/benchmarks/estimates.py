@@ -12,7 +12,7 @@ from pathlib import Path
 
 import bwbb
 from tests.benchmarks.paper_tables import show
-from tests.benchmarks.runs import instances, run_command
+from tests.benchmarks.runs import instances, run_bwbb
 
 
 def main(seconds, seed, *names):
@@ -21,7 +21,7 @@ def main(seconds, seed, *names):
     titles = "graph,interval,whole process (s),solve (s),check (s),at 1/4,at 1/2,at 3/4"
     show(*titles.split(","), header=True)
     for name in names:
-        answer, whole = run_command("solve", known[name], "--time-limit", seconds, "--seed", seed)
+        whole, _ = run_bwbb("solve", known[name], "--time-limit", seconds, "--seed", seed)
         seen = []
         with tempfile.TemporaryDirectory() as folder:
             options = {"time_limit": seconds, "seed": int(seed), "progress": seen.append}
@@ -29,7 +29,7 @@ def main(seconds, seed, *names):
                 known[name], threads=2, certificate=Path(folder, "proof"), **options
             )
         ratios = [ratio(result, seen, part) if result.optimal else "" for part in (0.25, 0.5, 0.75)]
-        process = f"{whole:.1f}" if answer["status"] == "optimal" else "open"
+        process = f"{whole.seconds:.1f}" if whole.closed else "open"
         times = process, f"{result.seconds:.1f}", f"{result.check_seconds:.1f}"
         show(name, f"{result.lower}..{result.upper}", *times, *ratios)
 

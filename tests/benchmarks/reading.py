@@ -11,6 +11,7 @@ import scipy.sparse
 
 import bwbb
 from bwbb.formats import write_graph
+from tests.benchmarks.paper_tables import show
 
 READERS = {
     "bwbb": "from bwbb import read",
@@ -68,7 +69,7 @@ def main():
         ("METIS", ".graph", write_metis, 1000),
         ("DIMACS", ".col", write_dimacs, 1000),
     ]
-    print("| file | grid | bwbb | SciPy |\n|---|---|---|---|")
+    show("file", "grid", "bwbb", "SciPy", header=True)
     for name, suffix, write, side in files:
         with tempfile.TemporaryDirectory() as folder:
             small, large = Path(folder, f"small{suffix}"), Path(folder, f"large{suffix}")
@@ -76,7 +77,7 @@ def main():
             write(large, graph := bwbb.generate("grid", side, side, shuffle=1).graph)
             assert (bwbb.read(large).graph.matrix() != graph.matrix()).nnz == 0
             peer = measure("SciPy", small, large) if suffix == ".mtx" else ""
-            print(f"| {name} | {side} | {measure('bwbb', small, large)} | {peer} |", flush=True)
+            show(name, side, measure("bwbb", small, large), peer)
 
 
 if __name__ == "__main__":
